@@ -10,6 +10,7 @@ import pandas as pd
 from cpuebook.errors import InputError
 from cpuebook.indices.index import Index
 from cpuebook.present import prose
+from cpuebook.present.confidential import Protection
 from cpuebook.present.text import strong
 from cpuebook.reporting.outline import Report
 
@@ -59,17 +60,16 @@ def choices_section(report: Report, choices: Callable[[Index], list[Choice]], in
         return
     readings: dict[str, dict[str, None]] = {}
     rows = {}
-    for index in indices:
+    offered = [(index, choice) for index in indices for choice in choices(index)]
+    refits = {at: partial(_moved, *pair, report.protection) for at, pair in enumerate(offered)}
+    for (index, choice), moved in zip(offered, report.backlog.share(refits).values(), strict=True):
         name = report.entry(index).name
-        for choice in choices(index):
-            sentences = readings.setdefault(choice.point, {})
-            sentences[f"{choice.ours} Alternatively, {choice.other}"] = None
-            try:
-                other = report.protection.withhold(_converged(choice.refit()))
-            except InputError as error:
-                sentences[f"That cannot be fitted{f' for {name}' if name else ''}. {error}"] = None
-            else:
-                rows[choice.point, name] = movement(index, other)
+        sentences = readings.setdefault(choice.point, {})
+        sentences[f"{choice.ours} Alternatively, {choice.other}"] = None
+        if isinstance(moved, str):
+            sentences[f"That cannot be fitted{f' for {name}' if name else ''}. {moved}"] = None
+        else:
+            rows[choice.point, name] = moved
     if not readings:
         return
 
@@ -182,10 +182,15 @@ def uses(index: Index, column: str) -> bool:
     return any(column in fit.formula.columns for fit in index.fits.values())
 
 
-def _converged(index: Index) -> Index:
-    if not all(fit.converged for fit in index.fits.values()):
-        raise InputError("The fit does not converge.")
-    return index
+def _moved(index: Index, choice: Choice, protection: Protection) -> dict[str, float] | str:
+    """The index's `movement` under the other reading, or why that cannot be fitted."""
+    try:
+        other = choice.refit()
+        if not all(fit.converged for fit in other.fits.values()):
+            return "The fit does not converge."
+        return movement(index, protection.withhold(other))
+    except InputError as error:
+        return str(error)
 
 
 def _largest(report: Report, rows: dict[tuple[str, str], dict[str, float]]) -> str:

@@ -6,9 +6,12 @@ K-means reduces the catches to a few hundred centres, and Ward's method joins th
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from multiprocessing.pool import ThreadPool
 
 import numpy as np
 import pandas as pd
+from joblib import cpu_count
 from scipy.cluster.hierarchy import fcluster, linkage
 from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
@@ -75,8 +78,10 @@ def cluster_catches(
         whole = pd.DataFrame(shares, columns=catches.columns).mean().to_frame().T
         return Clustering(labels, whole, shares, labels[caught], pd.DataFrame(), {1: repeats})
 
-    streams = tqdm(np.random.default_rng(seed).spawn(repeats), "Clustering", delay=5, leave=False)
-    runs = [_Run.of(shares, min(centres, distinct), starts, rng) for rng in streams]
+    repeat = partial(_Run.of, shares, min(centres, distinct), starts)
+    with threadpool_limits(1), ThreadPool(min(repeats, cpu_count())) as pool:
+        repeated = pool.imap(repeat, np.random.default_rng(seed).spawn(repeats))
+        runs = list(tqdm(repeated, "Clustering", total=repeats, delay=5, leave=False, disable=None))
     votes = dict(sorted(Counter(run.count for run in runs).items()))
     mode = max(votes, key=lambda count: votes[count])
     agreeing = [run for run in runs if run.count == mode]
@@ -169,7 +174,7 @@ class _Run:
     def of(cls, shares: np.ndarray, centres: int, starts: int, rng: np.random.Generator) -> "_Run":
         # Random starts and ten passes are R's defaults. One thread adds in one order, so a seed gives one answer.
         means = KMeans(centres, init="random", n_init=starts, max_iter=10, random_state=int(rng.integers(2**31)))
-        with threadpool_limits(1):
+        with threadpool_limits(1, "openmp"):  # which is set for each thread apart
             used, nearest = np.unique(means.fit_predict(shares), return_inverse=True)
         centre_labels, choice = choose_clusters(means.cluster_centers_[used], rng)
         return cls(means.cluster_centers_[used], centre_labels, centre_labels[nearest], choice)

@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Callable
+from typing import NamedTuple
 
 import matplotlib
 import numpy as np
@@ -21,6 +22,21 @@ from cpuebook.present.shortening import fitted
 from cpuebook.present.style import VERMILION, applied
 
 DPI = 170
+
+
+class Picture(NamedTuple):
+    """What a page needs of a figure."""
+
+    png: bytes
+    alt: str
+    texts: list[str]
+
+
+def picture(figure: Figure | Callable[[], Figure], watermark: str = "") -> Picture:
+    """Draw a figure as `png` does, making it first if it is yet to be made."""
+    made = figure if isinstance(figure, Figure) else figure()
+    image = png(made, watermark)
+    return Picture(image, str(made.get_label()), [words.get_text() for words in made.findobj(Text)])
 
 
 @applied()
@@ -51,8 +67,8 @@ def png(figure: Figure, watermark: str = "") -> bytes:
                 _measure_once(ax)
         page.draw()  # savefig would draw it twice
     file = io.BytesIO()
-    picture = Image.fromarray(np.asarray(page.buffer_rgba())).convert("RGB")
-    picture.save(file, "png", dpi=(DPI, DPI), compress_level=3)
+    image = Image.fromarray(np.asarray(page.buffer_rgba())).convert("RGB")
+    image.save(file, "png", dpi=(DPI, DPI), compress_level=3)
     return file.getvalue()
 
 

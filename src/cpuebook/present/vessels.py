@@ -27,7 +27,7 @@ def holds_aliases(values: pd.Series) -> bool:
 
 def vessel_columns(records: pd.DataFrame) -> list[str]:
     """The columns of aliases, even with more added, such as each vessel's fleet. Vessels are counted in the first."""
-    labelled = records.columns[[dtype.kind == "O" for dtype in records.dtypes]]
+    labelled = [name for name, dtype in records.dtypes.items() if dtype.kind == "O"]
     return [name for name in labelled if names_vessel(_first_label(records[name]))]
 
 
@@ -80,21 +80,21 @@ def shown(rows: pd.DataFrame, records: pd.DataFrame, keys: Sequence[str]) -> np.
     if not keys:
         return np.full(len(rows), records.empty or records[vessels[0]].nunique() >= minimum(records))
     counts = count_vessels(records, keys)
-    few = counts.index[counts < minimum(records)].to_frame(index=False)
-    if few.empty:
+    is_thin = counts.to_numpy() < minimum(records)
+    if not is_thin.any():
         return np.ones(len(rows), bool)
-    return ~_as_text(rows[list(keys)]).isin(_as_text(few))
+    return ~_as_text(rows[list(keys)]).isin(_as_text(counts.index[is_thin].to_frame(index=False)))
 
 
 def count_vessels(records: pd.DataFrame, keys: Sequence[str]) -> pd.Series:
     """The number of vessels in each combination of `keys` that occurs."""
-    vessel = pd.factorize(records[vessel_columns(records)[0]])[0] + 1  # 0 is a blank, which is no vessel
+    vessel = _codes(records[vessel_columns(records)[0]])
     codes = [pd.factorize(records[name])[0] + 1 for name in keys]
     group, first_rows = combinations(codes, [code.max(initial=0) + 1 for code in codes], len(records))
     _, pairs = combinations([group, vessel], [len(first_rows), vessel.max(initial=0) + 1], len(records))
     counts = np.bincount(group[pairs], vessel[pairs] > 0, len(first_rows)).astype(int)
-    labels = records[list(keys)].iloc[first_rows].set_index(list(keys)).index
-    return pd.Series(counts, labels)
+    labels = [records[name].take(first_rows) for name in keys]
+    return pd.Series(counts, pd.MultiIndex.from_arrays(labels) if len(keys) > 1 else pd.Index(labels[0]))
 
 
 def thin_levels(records: pd.DataFrame, factor: str, against_total: bool = False) -> list[Hashable]:
@@ -115,9 +115,15 @@ def thin_levels(records: pd.DataFrame, factor: str, against_total: bool = False)
     return thin
 
 
+def _codes(vessels: pd.Series) -> np.ndarray:
+    """From 1, and 0 for a blank, which is no vessel."""
+    is_coded = isinstance(vessels.dtype, pd.CategoricalDtype)
+    return (vessels.cat.codes.to_numpy(np.int64) if is_coded else pd.factorize(vessels)[0]) + 1
+
+
 def _first_label(values: pd.Series) -> object:
     if isinstance(values.dtype, pd.CategoricalDtype):
-        return next(iter(values.dtype.categories[:1]), None)
+        return values.dtype.categories[0] if len(values.dtype.categories) else None
     if len(values) and isinstance(values.iloc[0], str):
         return values.iloc[0]
     return next(iter(values.dropna().iloc[:1]), None)

@@ -3,17 +3,15 @@
 import ast
 import json
 import logging
-import os
 import re
 import sys
-import tempfile
 from collections.abc import Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import papermill
-from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
@@ -21,20 +19,24 @@ from papermill.translators import PythonTranslator
 
 from cpuebook.errors import InputError, listing
 from cpuebook.prepare.filters import NothingLeft
+from cpuebook.publish.kernel import started
 from cpuebook.publish.page import about
 from cpuebook.publish.parameters import checked, defaults, reassigned
 
 EXECUTED = "report.ipynb"
-# Figures are many small objects, which the collector would scan over and over. The rest is as `ipykernel_launcher`.
-_LAUNCH = (
-    "import gc, sys; gc.set_threshold(100_000); sys.path[:] = filter(None, sys.path); "
-    "from ipykernel.kernelapp import launch_new_instance; launch_new_instance()"
-)
-MAX_SOCKET_PATH = 103  # bytes, on macOS; Linux allows 107
 
 
-def execute(notebook: Path, parameters: Mapping[str, Any], folder: Path, progress: bool = False) -> NotebookNode:
-    """Run `notebook` from the current directory. Its files go in `folder`, and so does the executed copy."""
+def execute(
+    notebook: Path,
+    parameters: Mapping[str, Any],
+    folder: Path,
+    progress: bool = False,
+    kernel: AsyncKernelManager | None = None,
+) -> NotebookNode:
+    """Run `notebook` from the current directory. Its files go in `folder`, and so does the executed copy.
+
+    A `kernel` that has been `started` already saves waiting for one.
+    """
     parameters = checked(notebook, parameters)
     if "out" in parameters:
         raise InputError("The output folder is set by --out, not by a parameter.")
@@ -42,14 +44,14 @@ def execute(notebook: Path, parameters: Mapping[str, Any], folder: Path, progres
     folder_to_write = {"out": str(folder)} if "out" in defaults(notebook) else {}
     progress_bar = {"desc": notebook.stem, "leave": False} if progress and sys.stderr.isatty() else False
     try:
-        with tempfile.TemporaryDirectory(dir=_folder_for_sockets()) as private:
+        with nullcontext(kernel) if kernel else started() as manager:
             executed = papermill.execute_notebook(
                 nbformat.read(notebook, as_version=4),
                 None,
                 parameters | folder_to_write,
                 kernel_name="python3",
                 language="python",
-                kernel_manager_class=_kernel(Path(private)),
+                km=manager,
                 progress_bar=progress_bar,
                 start_timeout=300,
             )
@@ -60,29 +62,6 @@ def execute(notebook: Path, parameters: Mapping[str, Any], folder: Path, progres
     _tidy(executed, parameters)
     nbformat.write(executed, folder / EXECUTED)
     return executed
-
-
-def _folder_for_sockets() -> str | None:
-    """A cluster gives each job a TMPDIR that can be too long for a socket's path."""
-    usual = tempfile.gettempdir()
-    folders = (folder for folder in (usual, "/tmp", "/var/tmp") if os.access(folder, os.W_OK))
-    return next((folder for folder in folders if len(os.fsencode(folder)) + 24 <= MAX_SOCKET_PATH), None)
-
-
-def _kernel(private: Path) -> type[AsyncKernelManager]:
-    """This very Python, whatever kernels the user has installed, reached through private sockets where possible."""
-    path = private / "kernel"
-    has_sockets = os.name == "posix" and len(os.fsencode(path)) + 4 <= MAX_SOCKET_PATH
-    sockets = {"transport": "ipc", "ip": str(path)} if has_sockets else {}
-    command = [sys.executable, "-c", _LAUNCH, "-f", "{connection_file}", "--log-level=CRITICAL"]
-
-    class Kernel(AsyncKernelManager):
-        kernel_spec = KernelSpec(argv=command, language="python", env={"PYDEVD_DISABLE_FILE_VALIDATION": "1"})
-
-        def __init__(self, **settings: Any) -> None:
-            super().__init__(**sockets, **settings)
-
-    return Kernel
 
 
 def _message(notebook: Path, error: papermill.PapermillExecutionError) -> str:

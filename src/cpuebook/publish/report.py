@@ -1,24 +1,20 @@
 """One report: run its notebook, and render it as HTML, PDF and Word."""
 
-import tempfile
+import os
 from collections.abc import Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from nbformat import NotebookNode
-
 from cpuebook.errors import InputError, suggestion
-from cpuebook.publish.execute import EXECUTED, execute
+from cpuebook.publish.kernel import started
 from cpuebook.publish.parameters import checked, defaults, report_notebook
-from cpuebook.runs import screen
 from cpuebook.runs.folder import staged
-from cpuebook.runs.inputs import input_paths
-from cpuebook.runs.results import report_names
 
 FORMATS = ("html", "pdf", "docx")
-RENDERERS = ("cpuebook.publish.markup", "myst_nb.sphinx_ext", "cpuebook.publish.word")
+MAX_SPARE_CORES = 3  # more would spend longer starting than working
 
 
 def run_report(
@@ -48,32 +44,28 @@ def run_report(
             raise InputError(f"There is no format '{kind}'. {suggestion(kind, FORMATS)}")
     parameters = checked(notebook, parameters or {})
     settings = defaults(notebook) | parameters
-    names = [*report_names(settings), EXECUTED, *(f"report.{kind}" for kind in formats)]
-    if not settings.get("data"):
-        names.append("reconciliation.csv")
-    with staged(out, names, input_paths(settings)) as folder:
-        with ThreadPoolExecutor(1) as meanwhile:
-            meanwhile.map(import_module, RENDERERS if formats else ())  # slow to load, and the notebook runs elsewhere
-            executed = execute(notebook, parameters, folder, progress=True)
-        if formats:
-            _render(executed, folder, formats)
+    with ExitStack() as running:
+        kernel = running.enter_context(started(min(_cores() - 1, MAX_SPARE_CORES)))
+        # These take seconds to import, which the kernel spends on its own imports.
+        from cpuebook.publish.execute import EXECUTED, execute
+        from cpuebook.runs import screen
+        from cpuebook.runs.inputs import input_paths
+        from cpuebook.runs.results import report_names
+
+        names = [*report_names(settings), EXECUTED, *(f"report.{kind}" for kind in formats)]
+        if not settings.get("data"):
+            names.append("reconciliation.csv")
+        with staged(out, names, input_paths(settings)) as folder:
+            with ThreadPoolExecutor(1) as meanwhile, running:  # the kernel stops before its folder can be removed
+                renderer = meanwhile.submit(import_module, "cpuebook.publish.formats") if formats else None
+                executed = execute(notebook, parameters, folder, progress=True, kernel=kernel)
+            if renderer:
+                renderer.result().write_formats(executed, folder, formats)
     if not quiet:
         screen.show_notes(out)
         screen.show_findings(out)
 
 
-def _render(executed: NotebookNode, folder: Path, formats: Collection[str]) -> None:
-    from cpuebook.publish import markup, page, pdf, standalone, word
-    from cpuebook.publish.article import Article
-    from cpuebook.publish.printed import printed
-
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor() as pool:
-        article = Article.read(markup.to_html(page.arrange(executed), folder, Path(scratch)), "report")
-        body = printed(article) if set(formats) != {"html"} else article.body
-        writers = {
-            "docx": lambda path: word.write_docx(article, body, path),
-            "pdf": lambda path: pdf.write_pdf(pdf.Chapter.of(article, body), path),
-            "html": lambda path: standalone.write_html(article, path),
-        }
-        for writing in [pool.submit(writers[kind], folder / f"report.{kind}") for kind in set(formats)]:
-            writing.result()
+def _cores() -> int:
+    """Those that this process may use, which on a cluster are fewer than the machine has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -220,6 +220,7 @@ class Draft(Reader):
             True
         """
         self._require_current()
+        self._collect_figures()
         results = self._results(replace(self.assessment, biomass=biomass or bool(self.assessment.biomass)))
         self._list(results)
         if not self._out:

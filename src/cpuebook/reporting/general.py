@@ -104,4 +104,5 @@ class GeneralReport(Report):
             f"toward richer areas. In an average year nominal CPUE missed the truth by {error['Nominal']:.0%},",
             f"and the standardized index by {error['Standardized']:.0%}.",
         )
-        self.figure(lines_figure(series, "Relative to its mean"), "Both series against the simulated truth.", "truth")
+        figure = partial(lines_figure, series, "Relative to its mean")
+        self.figure(figure, "Both series against the simulated truth.", "truth")

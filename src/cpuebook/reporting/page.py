@@ -5,19 +5,28 @@ All that a report shows passes through here, where its text is escaped and its v
 
 import base64
 import json
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import DisplayHandle, display
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 from cpuebook.errors import InputError
 from cpuebook.present import fonts, text, theme
 from cpuebook.present.confidential import names_vessel, scrub
+from cpuebook.present.render import Picture, picture
 from cpuebook.present.tables import Digits, Table, format_table
+from cpuebook.reporting.backlog import Backlog, Job, spare_cores
+
+
+class _Undrawn(NamedTuple):
+    job: Job
+    place: DisplayHandle
+    caption: str
+    alt: str | None
 
 
 class Page:
@@ -32,6 +41,8 @@ class Page:
         self._numbers: dict[str, str] = {}
         self._waiting: list[tuple[DisplayHandle, str]] = []  # paragraphs that refer to what has no number yet
         self._explained: dict[str, str] = {}
+        self.backlog = Backlog(spare_cores() if get_ipython() else 0)
+        self._undrawn: dict[str, _Undrawn] = {}
 
     def ref(self, label: str) -> str:
         """Stands for `Table 2` or `Figure 3` in prose.
@@ -111,11 +122,12 @@ class Page:
         """A box that cannot be missed."""
         self._box(title, [words], kind, metadata)
 
-    def figure(self, figure: Figure, caption: str, label: str, alt: str | None = None) -> None:
+    def figure(self, figure: Figure | partial[Figure], caption: str, label: str, alt: str | None = None) -> None:
         """Show a numbered figure.
 
         Args:
-            figure: One that starts from `present.theme.panels()`.
+            figure: One that starts from `present.theme.panels()`. Or a `functools.partial` that makes one, which
+                `cpuebook report` draws on a spare core while the notebook goes on.
             caption: Plain text.
             label: Its name for `ref`, and its file's.
             alt: A sentence on what it shows. The figures of `cpuebook.present` bring their own.
@@ -125,23 +137,42 @@ class Page:
             >>> Page("tuna").figure(figure, "Effort.", "effort", alt="Empty axes.")
             {...Figure 1: Effort...}
         """
-        alt = text.plain(scrub(alt or str(figure.get_label())))
-        caption = scrub(caption)
         label = text.slug(label)
+        caption = scrub(caption)
+        drawing = partial(picture, figure, "Simulated data" if self.simulated else "")
+        if label in self._undrawn:
+            self._collect_figures()
+        if isinstance(figure, partial) and self.backlog.processes:
+            place = display({"text/plain": caption}, raw=True, display_id=True)
+            self._undrawn[label] = _Undrawn(self.backlog.put_off(drawing), place, caption, alt)
+            self.figures[label] = b""
+            self._number_figure(label)
+        else:
+            display(self._figure_forms(drawing(), caption, label, alt), raw=True)
+
+    def _collect_figures(self) -> None:
+        """Put the figures that were left to be drawn in the places that were kept for them."""
+        for label, drawn in self.backlog.finish({label: each.job for label, each in self._undrawn.items()}).items():
+            _, place, caption, alt = self._undrawn.pop(label)
+            place.update(self._figure_forms(drawn, caption, label, alt), raw=True)
+
+    def _figure_forms(self, drawn: Picture, caption: str, label: str, alt: str | None) -> dict[str, str]:
+        alt = text.plain(scrub(alt or drawn.alt))
         if not alt:
             raise InputError(f"The figure '{label}' needs `alt`: a sentence that says what it shows.")
-        self.figures[label] = image = theme.png(figure, "Simulated data" if self.simulated else "")
-        written = [words.get_text() for words in figure.findobj(Text)]
-        if any(map(names_vessel, written)):
-            del self.figures[label]
+        if any(map(names_vessel, drawn.texts)):
             raise InputError(f"The figure '{label}' singles out vessels. Group them, or set min_vessels to 0.")
-        self.undrawable.update(dict.fromkeys(fonts.undrawable(written)))
-        number = self._number(label, f"Figure {list(self.figures).index(label) + 1}")
+        self.figures[label] = drawn.png
+        self.undrawable.update(dict.fromkeys(fonts.undrawable(drawn.texts)))
+        number = self._number_figure(label)
         options = f":name: {self._anchor(label)}\n:alt: {json.dumps(alt, ensure_ascii=False)}"
         myst = f"```{{figure}} {self._figure_file(label)}\n{options}\n\n{text.myst(caption)}\n```"
-        source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
+        source = f"data:image/png;base64,{base64.b64encode(drawn.png).decode()}"
         html = f'<img src="{source}" alt="{text.html(alt)}" width="720"><p><b>{number}</b> {self._html(caption)}</p>'
-        self._show(myst, html, f"{number}: {caption}")
+        return _forms(myst, html, f"{number}: {caption}")
+
+    def _number_figure(self, label: str) -> str:
+        return self._number(label, f"Figure {list(self.figures).index(label) + 1}")
 
     def _box(self, title: str, paragraphs: list[str], kind: str = "", metadata: dict[str, Any] | None = None) -> None:
         title = scrub(title)
@@ -157,6 +188,7 @@ class Page:
         return f"figures/{label}.png"
 
     def _save_figures(self, folder: Path) -> None:
+        self._collect_figures()
         (folder / "figures").mkdir(parents=True, exist_ok=True)
         for label, image in self.figures.items():
             (folder / self._figure_file(label)).write_bytes(image)
@@ -182,6 +214,8 @@ class Page:
 
     def _number(self, label: str, number: str) -> str:
         """Record a table's or a figure's number, and fill it in where Jupyter already shows a reference to it."""
+        if self._numbers.get(self._anchor(label)) == number:
+            return number
         self._numbers[self._anchor(label)] = number
         for handle, words in self._waiting:
             if self._anchor(label) in text.references(words):

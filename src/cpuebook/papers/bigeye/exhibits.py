@@ -1,6 +1,7 @@
 """The joint report's figures and tables, with their captions and the sentences that go with them."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -43,7 +44,7 @@ def coverage(report: Report, records: pd.DataFrame, areas: Areas, catch: str) ->
     caption = "The records used, by fleet. A zero is a record with none of the species."
     report.table(tables.coverage(records, catch), caption, "coverage", {"Million hooks": 0, "% zero": 1})
     source = "" if report.own_fishery and not report.settings.get("regions") else areas.source
-    report.figure(maps.region_map(records, areas), f"The regions. {source}".strip(), "regions")
+    report.figure(partial(maps.region_map, records, areas), f"The regions. {source}".strip(), "regions")
 
 
 def nominal_cpue(report: Report, records: pd.DataFrame, catch: str, unit: str) -> None:
@@ -52,7 +53,7 @@ def nominal_cpue(report: Report, records: pd.DataFrame, catch: str, unit: str) -
         f"Fleets move, and they differ in what they catch where they overlap ({report.ref('nominal')}).",
         "Nominal CPUE mixes both with changes in the stock.",
     )
-    figure = lines_figure(tables.nominal_rates(records, catch), unit.capitalize(), columns=1)
+    figure = partial(lines_figure, tables.nominal_rates(records, catch), unit.capitalize(), columns=1)
     report.figure(figure, "Nominal CPUE by fleet and region: the mean of the records' own.", "nominal")
     skewed = tables.skewed_years(records, catch)
     if skewed:
@@ -86,7 +87,7 @@ def clusters(
     )
     digits: dict = {"Next gain": ".1%", "PERMANOVA F": 0, "PERMANOVA p": 3, "Dispersion F": 1, "Dispersion p": 3}
     report.table(tables.cluster_counts(found), caption, "clusters", digits)
-    figure = composition_figure(tables.compositions(records, found))
+    figure = partial(composition_figure, tables.compositions(records, found))
     report.figure(figure, "Species composition of each cluster. Clusters are numbered from the largest.", "composition")
 
 
@@ -103,7 +104,7 @@ def separation(report: Report, found: Clusterings) -> None:
     for fleet in sorted({fleet for fleet, _ in found}):
         own = {region: each for (name, region), each in found.items() if name == fleet and each.count > 1}
         if own:
-            report.figure(separation_figure(own), f"{fleet}. {caption}", f"separation-{fleet}")
+            report.figure(partial(separation_figure, own), f"{fleet}. {caption}", f"separation-{fleet}")
 
 
 def pooling(report: Report, pooled: Filtered, catch: str) -> None:
@@ -138,7 +139,7 @@ def indices(report: Report, fitted: Fitted, by_year: ByRegion) -> None:
     for step in ("annual", "quarterly"):
         panels = {f"{name}, {kind}": fitted[name, f"{step} {kind}"].table for name in by_year for kind in ("LN", "DL")}
         caption = f"The {step} indices with analytic 95% confidence intervals, and nominal CPUE, each over its mean."
-        report.figure(index_figure(panels, columns=2), caption, step)
+        report.figure(partial(index_figure, panels, columns=2), caption, step)
 
 
 def final_estimates(report: Report, chosen: Models, step: str, final: ByRegion) -> None:
@@ -170,7 +171,7 @@ def constants(report: Report, by_region: ByRegion) -> None:
             f"There were {large} estimates below zero at 10%, and {small} at 1%."
         )
     report.bullets(*points)
-    figure = lines_figure(sizes, "Index relative to its mean", columns=1)
+    figure = partial(lines_figure, sizes, "Index relative to its mean", columns=1)
     report.figure(figure, "The quarterly LN index with each of two constants.", "constant")
 
 
@@ -187,7 +188,7 @@ def uncertainty(report: Report, by_year: ByRegion, resampled: Mapping[str, Boots
             f"{prose.percent((2 * (replicates - 1)) ** -0.5)}.",
         ]
     report.say(f"{report.ref('cvs')} and {report.ref('cv-table')} compare the CVs of the annual indices.", *sentences)
-    report.figure(lines_figure(cvs, "CV", columns=1), "CVs of the final annual indices.", "cvs")
+    report.figure(partial(lines_figure, cvs, "CV", columns=1), "CVs of the final annual indices.", "cvs")
     return cvs
 
 
@@ -202,7 +203,7 @@ def scaling(report: Report, regional: RegionalScaling, by_year: ByRegion, unit: 
     caption = f"Regional scaling over {prose.span(regional.years)}. CPUE is in {unit}."
     report.table(tables.scaling_factors(regional), caption, "scaling", {"Factor": 3})
     caption = "The final annual indices, each with its mean over the base years set to its region's factor."
-    report.figure(lines_figure(scaled, "Relative abundance"), caption, "scaled")
+    report.figure(partial(lines_figure, scaled, "Relative abundance"), caption, "scaled")
     return scaled
 
 
@@ -234,7 +235,7 @@ def positive_residuals(report: Report, index: Index) -> None:
     entry = report.entry(index)
     residuals = index.fits["positive"].residuals()
     caption = "Lognormal component: residuals as a histogram, as a Q–Q plot and against the fitted values."
-    figure = normality_figure(residuals["residual"], residuals["fitted"])
+    figure = partial(normality_figure, residuals["residual"], residuals["fitted"])
     report.figure(figure, entry.caption(caption), entry.label("normality"))
 
 

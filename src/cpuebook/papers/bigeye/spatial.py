@@ -1,6 +1,7 @@
 """What the spatio-temporal report adds to the joint one: strategies that span regions, and the two kinds compared."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -131,9 +132,9 @@ def compare_methods(
         f"{_correlations(compared)} ({report.ref('agreement')}).",
     )
     caption = "Each region's index with its 95% confidence interval, and its nominal CPUE, scaled to their means."
-    report.figure(index_figure(by_region, columns=1, height=1.9), caption, "regions")
+    report.figure(partial(index_figure, by_region, columns=1, height=1.9), caption, "regions")
     caption = "The two methods' regional indices. Each method is scaled so that its regions' means add up to 1."
-    report.figure(lines_figure(both, "Share of the mean stock", columns=1), caption, "both")
+    report.figure(partial(lines_figure, both, "Share of the mean stock", columns=1), caption, "both")
     digits = {"Correlation": 2, **dict.fromkeys(compared.columns.unique(0)[:2], 1)}
     report.table(compared, "The two methods compared.", "agreement", digits)
     return compared
@@ -167,7 +168,7 @@ def describe_stages(report: Report, by_stage: Mapping[str, Index], sampled: int,
         range_of_cvs(list(tables.values())),
     )
     caption = "Each life stage's index with its 95% confidence interval, and its nominal CPUE, scaled to their means."
-    report.figure(index_figure(tables), caption, "stages")
+    report.figure(partial(index_figure, tables), caption, "stages")
     table = pd.concat({stage: each.set_index("year")[["relative", "cv"]] for stage, each in tables.items()}, axis=1)
     caption = "The index of each life stage, relative to its mean, with its CV."
     report.table(table.rename(columns={"relative": "Index"}), caption, "stage-table", {"Index": 2, "cv": 2})

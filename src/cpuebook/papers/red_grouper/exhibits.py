@@ -1,6 +1,7 @@
 """The paper's figures and tables for each period, with their captions and their numbers in the paper."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -20,7 +21,7 @@ def zones(report: Report) -> None:
     if not report.own_fishery:
         report.say(f"{report.ref('zones')} shows the statistical zones.")
         caption = "Statistical zones of the eastern Gulf of Mexico. The boundaries are schematic."
-        report.figure(area_map(logbook.EXTENT, logbook.ZONES), caption, "zones")
+        report.figure(partial(area_map, logbook.EXTENT, logbook.ZONES), caption, "zones")
 
 
 def longline_trips(report: Report, era: Period, trips: pd.DataFrame) -> None:
@@ -68,7 +69,8 @@ def longline_index(report: Report, era: Period, index: Index) -> None:
         f"{era}. Nominal CPUE by year and zone. A bubble's area is the number of positive trips. There is none where "
         "nothing was landed, or too few vessels fished."
     )
-    report.figure(bubble_figure(index.records, index.rate, "zone", "Pounds per hook"), caption, f"{era}-bubbles")
+    figure = partial(bubble_figure, index.records, index.rate, "zone", "Pounds per hook")
+    report.figure(figure, caption, f"{era}-bubbles")
 
 
 def vertical_line_trips(report: Report, era: Period, kept: pd.DataFrame) -> None:

@@ -1,5 +1,7 @@
 """The paper's maps and tables, with their captions."""
 
+from functools import partial
+
 from cpuebook.indices.deviance import Terms
 from cpuebook.indices.index import Index
 from cpuebook.papers.sailfish import areas, tables
@@ -17,7 +19,8 @@ def tournament_map(report: Report) -> None:
         caption = (
             "Areas of the tournament survey: the Gulf of Mexico, Florida's east coast, the Bahamas and the Caribbean."
         )
-        report.figure(area_map(areas.EXTENT, areas.SURVEY_AREAS, areas.LIVE_BAIT), f"{caption} {_SCHEMATIC}", "areas")
+        figure = partial(area_map, areas.EXTENT, areas.SURVEY_AREAS, areas.LIVE_BAIT)
+        report.figure(figure, f"{caption} {_SCHEMATIC}", "areas")
 
 
 def survey_map(report: Report) -> None:
@@ -25,7 +28,7 @@ def survey_map(report: Report) -> None:
     if not report.own_fishery:
         report.say(f"{report.ref('regions')} shows the regions of the published analysis.")
         caption = "The regions: North Carolina and east Florida, the Gulf of Mexico, and the US Caribbean."
-        report.figure(area_map(areas.EXTENT, {}, areas.ANGLER_REGIONS), f"{caption} {_SCHEMATIC}", "regions")
+        report.figure(partial(area_map, areas.EXTENT, {}, areas.ANGLER_REGIONS), f"{caption} {_SCHEMATIC}", "regions")
 
 
 def share_of_zeros(report: Report, index: Index) -> None:

@@ -1,6 +1,7 @@
 """The steps and sections that only the swordfish reports have."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -205,7 +206,7 @@ def biomass_table(report: Report, index: Index) -> None:
 def describe_ageing(report: Report, keys: AgeingKeys, catch: pd.DataFrame) -> None:
     """The keys with their sources, and the fish by sex and age."""
     describe_keys(report, keys)
-    figure = keys_figure(keys, max(report.parameters["plus_groups"].values()))
+    figure = partial(keys_figure, keys, max(report.parameters["plus_groups"].values()))
     report.figure(figure, "The ageing keys.", "keys")
     report.say(
         "A trip's fish were dealt whole to the sexes, in order of size and in the key's proportions."
@@ -222,4 +223,4 @@ def year_classes(report: Report, indices: Mapping[str, Index], followed: Sequenc
     classes = {f"{sex.capitalize()}s": by_year_class(indices[sex].table, followed) for sex in ("female", "male")}
     report.say(f"{report.ref('cohorts')} follows each year class through ages {prose.span(followed)}.")
     caption = "Indices by year class, each relative to its mean. A plus group holds older year classes too."
-    report.figure(cohort_figure(classes), caption, "cohorts")
+    report.figure(partial(cohort_figure, classes), caption, "cohorts")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
@@ -102,7 +103,7 @@ def show_grounds(
     when = f", and {report.ref('closures')} when each closure applies" if closures and listed else ""
     report.say(f"{report.ref('areas')} shows the grounds{when}.")
     caption = f"The fishing areas{', and the closures in colour' if closures else ''}. {area_names(areas)} {note}"
-    report.figure(fleet_map(areas, closures), caption.strip(), "areas")
+    report.figure(partial(fleet_map, areas, closures), caption.strip(), "areas")
     if closures and listed:
         report.table(closures.table(), f"Time-area closures. {closures.source}", "closures")
 
@@ -140,21 +141,13 @@ def choose_terms(
         'year + area'
     """
     entry = report.entry(index)
+    afresh = bool(report.parameters.get("select"))
+    searches = {name: partial(_search, index, name, search, afresh) for name in index.fits}
     deviances = {}
     mixed = {}
     selected = {}
-    for name, fit in index.fits.items():
-        part = index.part(name)
-        deviances[name] = _deviances(part, index.model.by, search, name)
-        passed = terms_of(deviances[name].loc[RULE.admits(deviances[name]), "term"].tolist())
-        fixed = _fixed(part, index.model.by, [term for term in passed if len(term.columns) == 1])
-        steps = [[term] for term in fit.formula.random]
-        steps += [list(terms_of(terms)) for terms in search.random.get(name, ())]
-        steps += [[term] for term in passed if len(term.columns) > 1 and term not in fixed.terms]
-        models = _ladder(fixed if report.parameters.get("select") else Formula(fit.formula.fixed), steps)
-        mixed[name] = formulations(part, models)
-        aic = mixed[name]["aic"].where(mixed[name]["converged"]).fillna(float("inf"))
-        selected[name] = fixed + Formula(models[aic.idxmin()].random)
+    for name, found in report.backlog.share(searches).items():
+        deviances[name], mixed[name], selected[name] = found
 
     deviance_label = entry.label("deviance")
     mixed_label = entry.label("mixed-models")
@@ -209,6 +202,22 @@ def _mixed_table(mixed: Mapping[str, pd.DataFrame], names: Names, used: Mapping[
     if failed:
         caption += f" Did not converge: {listing(failed)}."
     return pd.concat(layouts), caption
+
+
+def _search(index: Index, name: str, search: Search, afresh: bool) -> tuple[pd.DataFrame, pd.DataFrame, Formula]:
+    """One part's table of deviances, its table of mixed models, and the formula that they lead to."""
+    part = index.part(name)
+    formula = index.fits[name].formula
+    deviances = _deviances(part, index.model.by, search, name)
+    passed = terms_of(deviances.loc[RULE.admits(deviances), "term"].tolist())
+    fixed = _fixed(part, index.model.by, [term for term in passed if len(term.columns) == 1])
+    steps = [[term] for term in formula.random]
+    steps += [list(terms_of(terms)) for terms in search.random.get(name, ())]
+    steps += [[term] for term in passed if len(term.columns) > 1 and term not in fixed.terms]
+    models = _ladder(fixed if afresh else Formula(formula.fixed), steps)
+    mixed = formulations(part, models)
+    aic = mixed["aic"].where(mixed["converged"]).fillna(float("inf"))
+    return deviances, mixed, fixed + Formula(models[aic.idxmin()].random)
 
 
 def _deviances(part: Part, by: list[str], search: Search, name: str) -> pd.DataFrame:

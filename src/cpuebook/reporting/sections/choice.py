@@ -1,5 +1,7 @@
 """The sections that set other choices of terms beside the model that a report was given."""
 
+from functools import partial
+
 from cpuebook.errors import listing
 from cpuebook.indices.deviance import Terms
 from cpuebook.indices.index import Index
@@ -80,7 +82,8 @@ def select_terms(report: Draft, index: Index, candidates: Terms, interactions: T
     entry = report.entry(index)
     year = index.model.year
     parts = {part: index.part(part).with_strata("records") for part in sorted(index.fits, reverse=True)}
-    found = {part: stepwise(parts[part], candidates, rule, forced=year, interactions=interactions) for part in parts}
+    search = partial(stepwise, candidates=candidates, rule=rule, forced=year, interactions=interactions)
+    found = report.backlog.share({name: partial(search, part) for name, part in parts.items()})
     formulas = {}
     for part, selection in found.items():
         heading = entry.caption(entry.part(part))

@@ -1,6 +1,7 @@
 """The sections that describe a report's records."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -168,5 +169,5 @@ def log_cpue(report: Draft, *indices: Index) -> None:
     logs = {entry.name: np.log(entry.index.rate[entry.index.rate > 0]) for entry in entries}
     noun = entries[0].noun
     report.say(f"{report.ref('log-rates')} shows the log CPUE of the {noun}s with a catch.")
-    figure = histogram_figure(logs if len(logs) > 1 else logs[entries[0].name], f"Log of {entries[0].unit}")
+    figure = partial(histogram_figure, logs if len(logs) > 1 else logs[entries[0].name], f"Log of {entries[0].unit}")
     report.figure(figure, f"Log CPUE of the {noun}s with a catch, with a normal curve.", "log-rates")

@@ -1,6 +1,7 @@
 """The sections that set a model beside its records: residuals, zeros, and the trends of areas and fleets."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -61,10 +62,11 @@ def main_diagnostics(report: Draft, *indices: Index) -> None:
     if len(entries) == 1:
         rows = residuals[entries[0].name]
         logs = np.log(rows["fitted"].where(rows["fitted"] > 0)).dropna()
-        figure = normality_figure(rows["residual"][logs.index], logs, "Quantile residual")
+        figure = partial(normality_figure, rows["residual"][logs.index], logs, "Quantile residual")
         caption = "Quantile residuals of the whole model, as a histogram, as a Q–Q plot and against the fitted values."
     else:
-        figure = histogram_figure({name: rows["residual"] for name, rows in residuals.items()}, "Quantile residual")
+        samples = {name: rows["residual"] for name, rows in residuals.items()}
+        figure = partial(histogram_figure, samples, "Quantile residual")
         caption = "Quantile residuals of each whole model, with a normal curve."
     report.figure(figure, caption, label)
     _zeros(report, entries, label.replace("quantile-residuals", "zero-shares"))
@@ -98,7 +100,7 @@ def _zeros(report: Draft, entries: list[Entry], label: str) -> None:
         "The proportion of zero catches, as observed, "
         "and the central 95% of 1,000 sets of records drawn from the model."
     )
-    report.figure(zeros_figure(tables if len(entries) > 1 else years), caption, label)
+    report.figure(partial(zeros_figure, tables if len(entries) > 1 else years), caption, label)
 
 
 def diagnostics(report: Draft, index: Index, factors: Sequence[str] | None = None) -> None:
@@ -123,7 +125,7 @@ def diagnostics(report: Draft, index: Index, factors: Sequence[str] | None = Non
     if any(smooths.values()):
         label = entry.label("smooths")
         report.say(f"{report.ref(label)} shows the smooth terms.")
-        figure = smooth_figure({part: curves for part, curves in smooths.items() if curves})
+        figure = partial(smooth_figure, {part: curves for part, curves in smooths.items() if curves})
         report.figure(figure, entry.caption("The smooth terms, with 95% confidence intervals."), label)
 
 
@@ -148,7 +150,7 @@ def _components(report: Draft, entry: Entry, factors: Sequence[str] | None) -> N
     caption = "residuals as a histogram with a normal curve, as a Q–Q plot, and against the fitted values"
     if len(errors) > MAX_POINTS:
         caption += " (darker cells hold more of them)"
-    figure = normality_figure(errors, residuals["positive"]["fitted"])
+    figure = partial(normality_figure, errors, residuals["positive"]["fitted"])
     report.figure(figure, entry.caption(f"{entry.part('positive')}: {caption}."), label)
     for part, rows in residuals.items():
         _component_by_factor(report, entry, part, rows, factors)
@@ -169,7 +171,7 @@ def _component_by_factor(
     levels = _levels(entry, part, rows, fit.formula.factors if factors is None else factors)
     each = ", one for each stratum" if fit.rows < len(fit.response) else ""
     caption = entry.caption(f"{entry.part(part)}. {kind}s by factor{each}. {_BOXES}")
-    report.figure(residual_figure(values, levels, kind), caption, entry.label(f"{part}-residuals"))
+    report.figure(partial(residual_figure, values, levels, kind), caption, entry.label(f"{part}-residuals"))
 
 
 def _levels(entry: Entry, part: str | None, rows: pd.DataFrame, factors: Sequence[str]) -> pd.DataFrame:
@@ -201,7 +203,7 @@ def _whole_model(report: Draft, entry: Entry, factors: Sequence[str] | None) -> 
     )
     levels = _levels(entry, None, records, index.model.factors if factors is None else factors)
     caption = entry.caption(f"Quantile residuals of the whole model by factor. {_BOXES}")
-    report.figure(residual_figure(residuals, levels, "Quantile residual"), caption, label)
+    report.figure(partial(residual_figure, residuals, levels, "Quantile residual"), caption, label)
     if has_positions:
         _map(report, entry, records.assign(residual=residuals), position["lon"], position["lat"])
 
@@ -210,7 +212,9 @@ def _map(report: Draft, entry: Entry, records: pd.DataFrame, lon: str, lat: str)
     records = records.dropna(subset=[lon, lat])
     span = max(np.ptp(records[lon]), np.ptp(records[lat]))
     size = next((size for size in (0.1, 0.25, 0.5, 1, 2) if span / size <= 25), 5)
-    figure = grid_map(records, "residual", "Mean residual", size=size, statistic="mean", about_zero=1, lon=lon, lat=lat)
+    figure = partial(
+        grid_map, records, "residual", "Mean residual", size=size, statistic="mean", about_zero=1, lon=lon, lat=lat
+    )
     caption = f"The mean quantile residual in squares of {size:g}°. Thinly fished squares vary most."
     report.figure(figure, entry.caption(caption), entry.label("residuals-map"))
 
@@ -237,7 +241,7 @@ def _implied(report: Draft, entry: Entry) -> None:
         )
         caption = f"The index implied by each {column_name(factor)}, with two standard errors, beside the index itself."
         relative = index.table.assign(index=index.table["relative"])
-        report.figure(implied_figure(table, relative), entry.caption(caption), label)
+        report.figure(partial(implied_figure, table, relative), entry.caption(caption), label)
 
 
 def core_vessels(report: Draft, index: Index, records: pd.DataFrame) -> None:
@@ -266,4 +270,5 @@ def core_vessels(report: Draft, index: Index, records: pd.DataFrame) -> None:
         f"({report.ref(label)}).",
     )
     caption = "The core vessels' share of each year's catch and records, and the years in which they fished."
-    report.figure(core_vessels_figure(records, is_core, model.catch, model.year, vessel), entry.caption(caption), label)
+    figure = partial(core_vessels_figure, records, is_core, model.catch, model.year, vessel)
+    report.figure(figure, entry.caption(caption), label)

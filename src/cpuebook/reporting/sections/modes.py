@@ -1,5 +1,7 @@
 """The section that decides whether catch rates are near enough to lognormal for an index."""
 
+from functools import partial
+
 import pandas as pd
 
 from cpuebook.errors import listing
@@ -69,8 +71,9 @@ def has_one_mode(report: Draft, index: Index, name: str, by: str | None = None, 
     digits: dict = {"Lower mean": 2, "Upper mean": 2, "Smaller share": ".0%", "Fall in BIC": 0, "Dip": ".0%"}
     report.table(table, caption, label, digits)
     caption = f"{name}. Log CPUE of the positive {noun}s{{}}. The curve is the normal distribution."
-    report.figure(histogram_figure(fit.response, "Log CPUE"), caption.replace("{}", ""), f"{label}-all")
+    report.figure(partial(histogram_figure, fit.response, "Log CPUE"), caption.replace("{}", ""), f"{label}-all")
     if by:
         samples = {f"{across} {group}": fit.response[groups == group] for group in visible} or {"": []}
-        report.figure(histogram_figure(samples, "Log CPUE"), caption.replace("{}", f", by {across}"), f"{label}-by")
+        figure = partial(histogram_figure, samples, "Log CPUE")
+        report.figure(figure, caption.replace("{}", f", by {across}"), f"{label}-by")
     return not bimodal

@@ -1,6 +1,7 @@
 """The section that sets a report's index beside those of other reports."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -94,4 +95,4 @@ def overlay(report: Draft, tables: Mapping[str, pd.DataFrame], label: str, lead:
     caption = (
         f"{lead}The indices and their 95% confidence intervals, each divided by its mean over {prose.span(years)}."
     )
-    report.figure(overlay_figure(tables), caption, label)
+    report.figure(partial(overlay_figure, tables), caption, label)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -63,7 +64,7 @@ def results(report: Draft, index: Index, table: bool = True) -> None:
     report.say(entry.lead, *course, *precision, *_flags(entry), *([] if within else _level(report, entry)))
     caption = "The standardized index with its 95% confidence interval, and nominal CPUE"
     caption += f"{f', by {column_name(within)}' if within else ''}. Each is scaled to its mean."
-    report.figure(index_figure(entry.series()), entry.caption(caption), figure_label)
+    report.figure(partial(index_figure, entry.series()), entry.caption(caption), figure_label)
     if table and within:
         _table_by_level(report, entry, table_label)
     elif table:

@@ -1,6 +1,7 @@
 """The section that sets each index beside other reasonable analyses of the same records."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -53,7 +54,7 @@ def sensitivity(
     entries = report.chosen(indices)
     if entries and others:
         alternatives(report, entries[0].index, others)
-    results = {entry.name: _runs(entry, targeting, usual) for entry in entries}
+    results = report.backlog.share({entry.name: partial(_runs, entry, targeting, usual) for entry in entries})
     for entry in entries:
         _keep(entry, results[entry.name])
     compared = [entry for entry in entries if entry.evidence.sensitivity is not None]

@@ -1,5 +1,7 @@
 """The sections of a report on a spatio-temporal index whose positions are longitudes and latitudes."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -53,7 +55,7 @@ def describe_model(report: Draft, index: SpatialIndex) -> None:
         f"{report.ref('parameters')} gives the estimates.",
     )
     caption = "The mesh on which the fields are estimated, and the grid over which density is summed."
-    report.figure(mesh_figure(mesh, index.grid[list(model.position)].to_numpy()), caption, "mesh")
+    report.figure(partial(mesh_figure, mesh, index.grid[list(model.position)].to_numpy()), caption, "mesh")
     names = _PARAMETERS | {str(term): f"Variance of {term.name}" for term in model.formula.random}
     names["dispersion"] = {"gamma": "CV of a record", "lognormal": "SD of a record's log"}.get(
         model.family, "Dispersion"
@@ -70,7 +72,8 @@ def describe_model(report: Draft, index: SpatialIndex) -> None:
     report.table(table.rename(index=prose.capital), caption, "parameters")
     if model.anisotropy:
         report.say(f"{report.ref('anisotropy')} shows how far the fields reach in each direction.")
-        report.figure(ellipse_figure(index.ellipses()), "The range of the fields in each direction.", "anisotropy")
+        figure = partial(ellipse_figure, index.ellipses())
+        report.figure(figure, "The range of the fields in each direction.", "anisotropy")
 
 
 def density_maps(report: Draft, index: SpatialIndex, unit: str, panels: int = 6) -> None:
@@ -96,7 +99,7 @@ def density_maps(report: Draft, index: SpatialIndex, unit: str, panels: int = 6)
         f"{report.ref('density')} maps the predicted CPUE in {prose.count(len(years), 'year')}.",
         "These are the model's smooth predictions for a typical vessel, and show no one's catches.",
     )
-    figure = grid_map(density, "density", unit.capitalize(), by="year", size=1, log=True, lon=lon, lat=lat)
+    figure = partial(grid_map, density, "density", unit.capitalize(), by="year", size=1, log=True, lon=lon, lat=lat)
     report.figure(figure, "The predicted CPUE, on one logarithmic scale.", "density")
 
 
@@ -126,7 +129,7 @@ def centre_of_gravity(report: Draft, index: SpatialIndex) -> None:
         f"On average the centre moved {listing(moves)} in ten years ({report.ref('centre')}).",
     )
     caption = "The centre of gravity and the effective area, with 95% confidence intervals."
-    report.figure(centre_figure(centre), caption, "centre")
+    report.figure(partial(centre_figure, centre), caption, "centre")
 
 
 def residuals(report: Draft, index: SpatialIndex) -> None:
@@ -157,14 +160,16 @@ def residuals(report: Draft, index: SpatialIndex) -> None:
         f"{index.part_title(index.main_part)}: quantile residuals as a histogram, as a Q–Q plot, "
         "and against the fitted values."
     )
-    report.figure(normality_figure(positive["residual"], positive["fitted"]), caption, "normality")
+    report.figure(partial(normality_figure, positive["residual"], positive["fitted"]), caption, "normality")
     vessels = index.records[confidential.vessel_columns(index.records)]
     rows = pd.concat([each.assign(part=part, **vessels) for part, each in parts.items()], ignore_index=True)
     years = rows[year].mask(rows[year].isin(confidential.thin_levels(index.records, year)))
     by_year = pd.DataFrame({f"{part}, by year": years.where(rows["part"] == part) for part in parts})
     caption = "Quantile residuals by year. Boxes show the median and quartiles, and lines the central 95%."
-    report.figure(residual_figure(rows["residual"], by_year, "Quantile residual"), caption, "residual-years")
-    figure = grid_map(rows, "residual", "Mean residual", by="part", statistic="mean", about_zero=1, lon=lon, lat=lat)
+    report.figure(partial(residual_figure, rows["residual"], by_year, "Quantile residual"), caption, "residual-years")
+    figure = partial(
+        grid_map, rows, "residual", "Mean residual", by="part", statistic="mean", about_zero=1, lon=lon, lat=lat
+    )
     report.figure(figure, "The mean quantile residual by 5-degree cell. Thinly fished cells vary most.", "residual-map")
 
 

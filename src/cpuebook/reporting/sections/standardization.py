@@ -1,5 +1,7 @@
 """The sections on what standardization changed, and which factors changed it."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -123,7 +125,7 @@ def _table(report: Draft, entries: list[Entry], effects: pd.DataFrame) -> None:
 
 def _step_plot(report: Draft, entry: Entry) -> None:
     caption = "Step plot. Each panel adds a term to the model above it, and earlier steps are grey."
-    report.figure(step_figure(_steps_by_part(entry)), entry.caption(caption), entry.label("steps"))
+    report.figure(partial(step_figure, _steps_by_part(entry)), entry.caption(caption), entry.label("steps"))
 
 
 def influence(report: Draft, index: Index, plots: int = 2) -> None:
@@ -178,7 +180,8 @@ def influence(report: Draft, index: Index, plots: int = 2) -> None:
         )
         if confidential.vessel_columns(index.records):
             caption += " Whatever rests on too few vessels is not drawn."
-        report.figure(cdi_figure(terms[name], index.records), entry.caption(caption), entry.label(f"cdi-{position}"))
+        figure = partial(cdi_figure, terms[name], index.records)
+        report.figure(figure, entry.caption(caption), entry.label(f"cdi-{position}"))
 
 
 def _steps(entry: Entry) -> dict[str, Index]:

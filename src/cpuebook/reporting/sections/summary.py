@@ -1,6 +1,7 @@
 """The section that sums a report up."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -120,7 +121,7 @@ def _figure(report: Draft, entries: list[Entry], label: str) -> None:
     dissenting = entries[0].evidence.dissenting
     if len(entries) == 1 and dissenting is not None and dissenting.index.nlevels == 1:
         caption = "The standardized index, and the sensitivity runs that give another trend."
-        report.figure(lines_figure(dissenting, "Relative index"), caption, label)
+        report.figure(partial(lines_figure, dissenting, "Relative index"), caption, label)
         return
     series = {}
     for entry in entries:
@@ -134,5 +135,5 @@ def _figure(report: Draft, entries: list[Entry], label: str) -> None:
         units = {entry.unit for entry in entries}
         scale = f"in {entries[0].unit}" if len(units) == 1 else "each divided by its mean"
         what = "index with its 95% confidence interval" if len(series) == 1 else "indices with 95% confidence intervals"
-        drawn = index_figure(series, "Index" if len(units) == 1 else None, nominal=False, height=2.2)
+        drawn = partial(index_figure, series, "Index" if len(units) == 1 else None, nominal=False, height=2.2)
         report.figure(drawn, f"The standardized {what}, {scale}.", label)

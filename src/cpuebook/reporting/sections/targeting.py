@@ -1,5 +1,7 @@
 """The section that selects trips by Stephens-MacCall, and says whether it should."""
 
+from functools import partial
+
 import pandas as pd
 
 from cpuebook.errors import InputError, listing
@@ -62,7 +64,7 @@ def select_trips(
         f"{name}. Stephens–MacCall diagnostics: a) the gap between observed and predicted positive trips at each "
         "threshold; b) both numbers by year, at the chosen threshold; c) the trips' probabilities."
     )
-    report.figure(targeting_figure(model, trips), caption, label)
+    report.figure(partial(targeting_figure, model, trips), caption, label)
     _associations(report, model, name, draw=apply or model.describes_targeting)
     return (trips[model.keep], model) if apply else (trips, None)
 
@@ -82,7 +84,7 @@ def _associations(report: Draft, model: HabitatModel, name: str, draw: bool) -> 
             f"{name}. Stephens–MacCall coefficients, with two standard errors either side. A species with a positive "
             "coefficient makes the target more likely. The intercept is the log odds on a trip with none of them."
         )
-        report.figure(coefficient_figure(model), caption, label)
+        report.figure(partial(coefficient_figure, model), caption, label)
 
 
 def _verdict(model: HabitatModel, figure: str) -> str:

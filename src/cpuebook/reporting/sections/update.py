@@ -1,6 +1,7 @@
 """The sections of a report that look back: the comparison with an earlier run, and the retrospective analysis."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import pandas as pd
 
@@ -67,7 +68,8 @@ def previous_section(report: Draft, old: Run, new: Run) -> None:
 
 def retrospective_section(report: Draft, indices: Mapping[str, Index], peels: int = 5) -> None:
     """Each index refitted without its last years, with Mohn's rho."""
-    results = {name: retrospective(withhold(index), peels) for name, index in indices.items()}
+    peeling = {name: partial(retrospective, withhold(index), peels) for name, index in indices.items()}
+    results = report.backlog.share(peeling)
     results = {name: result for name, result in results.items() if result.table["difference"].notna().any()}
     if not results:
         report.say("There are too few years for a retrospective analysis." if peels and indices else "")
@@ -167,4 +169,4 @@ def lines_by_index(
                 panels[f"{title}, {named}" if title else named] = rows.droplevel(1)
     if len(panels) > MAX_PANELS:
         caption += f" The first {MAX_PANELS} of {len(panels)} series are drawn."
-    report.figure(lines_figure(dict(list(panels.items())[:MAX_PANELS]), RELATIVE, ends=ends), caption, label)
+    report.figure(partial(lines_figure, dict(list(panels.items())[:MAX_PANELS]), RELATIVE, ends=ends), caption, label)

@@ -1,5 +1,7 @@
 """The section that shows how far an index depends on its treatment of records with no catch."""
 
+from functools import partial
+
 import pandas as pd
 
 from cpuebook.indices.index import Index
@@ -42,7 +44,7 @@ def zeros_section(report: Draft) -> None:
     caption = (
         "The index with other constants, as shares of the mean CPUE, and with a binomial component in place of one."
     )
-    report.figure(lines_figure(series, "Index relative to its mean"), caption, "zeros")
+    report.figure(partial(lines_figure, series, "Index relative to its mean"), caption, "zeros")
 
 
 def _largest_change(table: pd.DataFrame) -> str:
