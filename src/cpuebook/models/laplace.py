@@ -50,6 +50,7 @@ class Point:
     sensitivity: Floats  # of the effects to each parameter
     penalty: Floats  # the diagonal of Q, and 0 for the fixed effects
     curvature: Curvature
+    information: None = None  # a guess at the Hessian saves no steps here
 
 
 class Laplace:

@@ -17,6 +17,9 @@ _SLOPE = 0.01  # per standard error, at which the search stops
 _FINE_NUDGE = 0.001
 _FINE_SLOPE = 2e-4
 _POLISHED = 1e-10
+_MAX_NEWTON_STEPS = 15
+_LONGEST_STEP = 1.5  # of those, in any parameter's free scale
+_NEAR = 10  # units, within which the criterion is nearly quadratic
 
 Parameters = Mapping[str, Any]  # may be complex, as derivatives are taken by a complex step
 
@@ -43,7 +46,10 @@ class Scale:
 
 class Criterion(Protocol):
     def at(self, free: Floats, natural: Callable[[Floats], Parameters]) -> Any:
-        """A point with the criterion's `value` and its `gradient` with respect to `free`."""
+        """A point with the criterion's `value`, its `gradient` with respect to `free`, and its `information`.
+
+        That is a guess at the Hessian, with zeros for the parameters of which it knows nothing; or None.
+        """
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,9 +69,9 @@ def natural(scales: dict[str, Scale], free: Floats) -> Parameters:
 
 
 def search(criterion: Criterion, scales: dict[str, Scale], polish: bool = False, fine: bool = False) -> Optimum:
-    """L-BFGS in units of roughly one standard error; then the Hessian, from differences of the gradient.
+    """Rough Newton steps and then L-BFGS, in units of about one standard error; last the Hessian, by differences.
 
-    With `polish`, Newton steps then settle the last digits, so that they do not depend on the path taken.
+    With `polish`, exact Newton steps then settle the last digits, so that they do not depend on the path taken.
     A `fine` search goes further and takes smaller differences, which a long curved ridge needs.
     """
     trials = _Trials(criterion, scales)
@@ -111,12 +117,45 @@ class _Trials:
             return
         from scipy.optimize import minimize
 
+        self.evaluate(np.clip(self.start, self.lower, self.upper))
+        self._descend(slope)
         options = {"gtol": slope, "ftol": 1e-13, "maxiter": MAX_STEPS, "maxfun": 2 * MAX_STEPS, "maxcor": 20}
         bounds = np.column_stack([self.lower, self.upper])
-        minimize(self.evaluate, self.start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        minimize(self.evaluate, self.best[0], jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+
+    def _descend(self, slope: float) -> None:
+        """Newton steps on the points' own guesses at the curvature, for as long as they help."""
+        correction = 0.0  # what the last step showed the guess to lack
+        for _ in range(_MAX_NEWTON_STEPS):
+            scaled, point = self.best
+            gradient = point.gradient * self.unit
+            is_free = np.where(gradient > 0, scaled > self.lower, scaled < self.upper)
+            if point.information is None or np.abs(gradient * is_free).max() < slope:
+                return
+            curvature = self._curvature(point) + correction
+            if np.linalg.eigvalsh(curvature)[0] <= 0:
+                curvature = self._curvature(point)
+            step = np.zeros(len(scaled))
+            step[is_free] = -np.linalg.solve(curvature[np.ix_(is_free, is_free)], gradient[is_free])
+            step /= max(1, np.abs(step * self.unit).max() / _LONGEST_STEP)
+            step = np.clip(scaled + step, self.lower, self.upper) - scaled
+            change = self.evaluate(scaled + step)[1] - gradient
+            if self.best[1] is point:
+                return
+            guess = self._curvature(self.best[1])
+            if change @ step > 0 and np.abs(step).max() < _NEAR:  # as in BFGS
+                pushed = (guess + correction) @ step
+                correction += np.outer(change, change) / (change @ step) - np.outer(pushed, pushed) / (pushed @ step)
+
+    def _curvature(self, point: Any) -> Floats:
+        """Where the guess knows nothing, a unit is taken to be one standard error."""
+        curvature = point.information * np.outer(self.unit, self.unit)
+        return curvature + np.diag(np.where(curvature.diagonal() == 0, 1, 1e-4))
 
     def evaluate(self, scaled: Floats) -> tuple[float, Floats]:
         is_first = not hasattr(self, "best")
+        if not is_first and np.array_equal(scaled, self.best[0]):
+            return self.best[1].value, self.best[1].gradient * self.unit
         try:
             point = self.criterion.at(scaled * self.unit, self.natural)
         except (Diverged, np.linalg.LinAlgError):

@@ -5,12 +5,19 @@ from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import myst_nb.sphinx_ext  # noqa: F401  (slow, so it is loaded with the rest while the notebook runs)
 from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell, new_notebook
 
 from cpuebook.publish import markup, page, pdf, standalone, word
 from cpuebook.publish.article import Article
 from cpuebook.publish.printed import printed
+
+
+def rehearse() -> None:
+    """Set a page of one line, which loads all that Sphinx and the selectors need, while a notebook runs elsewhere."""
+    with tempfile.TemporaryDirectory() as scratch:
+        line = new_notebook(cells=[new_markdown_cell("# A title\n\n```python\nyear = 1\n```")])
+        printed(Article.read(markup.to_html(line, Path(scratch), Path(scratch)), "report"))
 
 
 def write_formats(executed: NotebookNode, folder: Path, formats: Collection[str]) -> None:

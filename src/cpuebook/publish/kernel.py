@@ -36,6 +36,7 @@ def started(spare_cores: int | None = None) -> Iterator[AsyncKernelManager]:
     variables = {
         "PYDEVD_DISABLE_FILE_VALIDATION": "1",
         "OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1"),  # the fits use no more, and idle ones spin
+        "MALLOC_ARENA_MAX": "1",  # so that glibc gives out again what a thread has freed
         SPARE_CORES: str(spare_cores or 0),
     }
     clients = []

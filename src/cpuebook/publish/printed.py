@@ -33,7 +33,7 @@ def printed(article: Article) -> Tag:
     _links(body, article.name)
     _boxes(body)
     _figures(body, article)
-    for caption in body.select("caption"):
+    for caption in body.find_all("caption"):
         _caption(caption, "Table Caption")
     for wrapper in body.select("section, div:not([custom-style]), details, span:not([id]), blockquote > div"):
         wrapper.unwrap()
@@ -82,7 +82,7 @@ def _gather_appendix(body: Tag) -> None:
 def _links(body: Tag, page: str) -> None:
     """Move each identifier into the text that it marks, since the wrappers will go, and point links at them."""
     targets = set()
-    for link in body.select("a"):
+    for link in body.find_all("a"):
         address = urlsplit(str(link.get("href", "")))
         link.attrs.pop("title", None)
         if address.scheme:
@@ -109,7 +109,7 @@ def _boxes(body: Tag) -> None:
         _styled(title, "Label")
     for box in body.select(".admonition"):
         _styled(box, "Warning" if {"stand-in", "warning"} & set(box.get_attribute_list("class")) else "Note")
-    for code in body.select("pre"):
+    for code in body.find_all("pre"):
         language = re.search(r"highlight-(\w+)", " ".join(str(p.get("class")) for p in code.find_parents(limit=2)))
         kind = "python" if language and "python" in language[1] else "text"
         plain = element("pre", element("code", code.get_text().rstrip()), **{"class": kind})
@@ -124,13 +124,13 @@ def _boxes(body: Tag) -> None:
 
 
 def _figures(body: Tag, article: Article) -> None:
-    for image in body.select("img"):
+    for image in body.find_all("img"):
         file = article.image(image)
         image.attrs = {"src": str(file), "alt": str(image.get("alt", "")), "width": f"{_width(file) / 72:.2f}in"}
         figure = image.find_parent("figure")
         picture = image.wrap(element("p")).wrap(element("div", custom_style="Picture"))
         if figure is not None:
-            for caption in figure.select("figcaption"):
+            for caption in figure.find_all("figcaption"):
                 _caption(caption, "Image Caption")
             _styled(figure, "Figure")
         elif picture.parent and picture.parent.name == "p":
@@ -155,7 +155,7 @@ def _caption(caption: Tag, style: str) -> Tag:
 
 
 def _tables(body: Tag) -> None:
-    for table in body.select("table"):
+    for table in body.find_all("table"):
         caption = table.find("div", {"custom-style": "Table Caption"})
         if caption:
             caption.extract()
@@ -164,7 +164,7 @@ def _tables(body: Tag) -> None:
             continue
         side_by_side(table)
         layout = fit(table, may_turn=table.parent is body)
-        for columns in table.select("colgroup"):
+        for columns in table.find_all("colgroup"):
             columns.decompose()
         page = LANDSCAPE if layout.landscape else PORTRAIT
         widths = [element("col", style=f"width: {100 * width / page:.2f}%") for width in layout.widths]

@@ -1,10 +1,9 @@
 """One report: run its notebook, and render it as HTML, PDF and Word."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -57,13 +56,20 @@ def run_report(
             names.append("reconciliation.csv")
         with staged(out, names, input_paths(settings)) as folder:
             with ThreadPoolExecutor(1) as meanwhile, running:  # the kernel stops before its folder can be removed
-                renderer = meanwhile.submit(import_module, "cpuebook.publish.formats") if formats else None
+                writer = meanwhile.submit(_writer) if formats else None
                 executed = execute(notebook, parameters, folder, progress=True, kernel=kernel)
-            if renderer:
-                renderer.result().write_formats(executed, folder, formats)
+            if writer:
+                writer.result()(executed, folder, formats)
     if not quiet:
         screen.show_notes(out)
         screen.show_findings(out)
+
+
+def _writer() -> Callable[..., None]:
+    from cpuebook.publish import formats
+
+    formats.rehearse()
+    return formats.write_formats
 
 
 def _cores() -> int:

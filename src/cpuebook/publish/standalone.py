@@ -6,7 +6,7 @@ from copy import copy
 from html import escape
 from pathlib import Path
 
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, Tag
 
 from cpuebook.publish.article import TEMPLATES, Article, byline, element, mark_maths
 from cpuebook.publish.pandoc import pandoc
@@ -36,17 +36,17 @@ def write_html(article: Article, path: Path) -> None:
     body = copy(article.body)
     for link in body.select("a.image-reference, a[href]:not([href^='#'], [href^='http'], [href^='mailto:'])"):
         link.unwrap()
-    for image in body.select("img"):
+    for image in body.find_all("img"):
         file = article.image(image)
         image["src"] = f"data:{mimetypes.guess_type(file)[0]};base64,{base64.b64encode(file.read_bytes()).decode()}"
-    for table in body.select("table"):
+    for table in body.find_all("table"):
         table.wrap(element("div", tabindex="0", **{"class": "pst-scrollable-table-container"}))
     formulas = mark_maths(body)
     if formulas:
         converted = pandoc("".join(f"<p>{formula}</p>" for formula in formulas), "html", "--mathml")
         for formula, mathml in zip(formulas, BeautifulSoup(converted, "html.parser").select("math"), strict=True):
             formula.replace_with(mathml)
-    sections = [(section["id"], section.select("h2")[0].get_text()) for section in body.select("section:has(> h2)")]
+    sections = [(each["id"], each.select("h2")[0].get_text()) for each in body.find_all("section") if _is_main(each)]
     page = PAGE.format(
         title=escape(article.title),
         style="".join((TEMPLATES / name).read_text(encoding="utf-8") for name in ("standalone.css", "page.css")),
@@ -56,3 +56,7 @@ def write_html(article: Article, path: Path) -> None:
         body=body.decode_contents(),
     )
     path.write_text(page, encoding="utf-8")
+
+
+def _is_main(section: Tag) -> bool:
+    return section.find("h2", recursive=False) is not None

@@ -38,7 +38,7 @@ def fit(table: Tag, may_turn: bool = True) -> TableFit:
     numeric = [True] * count
     for cell, column, span in cells:
         text = cell.get_text().strip()
-        if text and span == 1 and not cell.find_parent("thead") and not NUMBER.fullmatch(text):
+        if text and span == 1 and not _is_heading(cell) and not NUMBER.fullmatch(text):
             numeric[column] = False
     pages = (PORTRAIT, LANDSCAPE) if may_turn else (PORTRAIT,)
     choices = product(pages, (least, tight), SIZES)
@@ -67,11 +67,12 @@ def _column_widths(cells: list[tuple[Tag, int, int]], count: int) -> tuple[list[
     for cell, column, span in sorted(cells, key=lambda placed: placed[2]):
         text = cell.get_text().strip()
         columns = range(column, column + span)
-        is_heading = cell.find_parent("thead") is not None
-        scale = 1.08 if is_heading or cell.find("strong") else 1.0
-        if cell.find("code"):
+        is_heading = _is_heading(cell)
+        marks = {each.name for each in cell.descendants if isinstance(each, Tag)}
+        scale = 1.08 if is_heading or "strong" in marks else 1.0
+        if "code" in marks:
             scale = 1.25
-        whole = scale * _width(text) * (0.6 if cell.find("script") else 1)
+        whole = scale * _width(text) * (0.6 if "script" in marks else 1)
         word = min(whole, scale * max(map(_width, re.split(r"[ \n]|(?<=[/])", text))))
         # Headings wrap freely; other text only when it is long, or to save turning the page.
         unwrapped = 0 if is_heading or span > 1 else whole
@@ -86,15 +87,12 @@ def _column_widths(cells: list[tuple[Tag, int, int]], count: int) -> tuple[list[
 
 def side_by_side(table: Tag) -> None:
     """Set the halves of a long, narrow list beside each other, if they fit."""
-    heads = table.select("thead > tr")
-    rows = table.select("tbody > tr")
+    heads = [row for row in table.find_all("tr") if _is_heading(row)]
+    rows = [row for row in table.find_all("tr") if not _is_heading(row)]
+    if len(rows) < LONG:
+        return
     labelled = all(row.find(True) and row.find_all(True)[0].get_text().strip() for row in rows)
-    if (
-        len(rows) < LONG
-        or not labelled
-        or table.select_one("[rowspan]")
-        or 2 * sum(fit(table).widths) > 1.05 * PORTRAIT
-    ):
+    if not labelled or table.select_one("[rowspan]") or 2 * sum(fit(table).widths) > 1.05 * PORTRAIT:
         return
     for head in heads:
         head.extend([Tag(name="th"), *map(copy, head.find_all(True, recursive=False))])
@@ -116,6 +114,10 @@ def _cells(table: Tag) -> Iterator[tuple[Tag, int, int]]:
             down = int(str(cell.get("rowspan", "1")))
             taken.update((row + i, column + j) for i in range(down) for j in range(across))
             yield cell, column, across
+
+
+def _is_heading(cell: Tag) -> bool:
+    return any(parent.name == "thead" for parent in cell.parents)
 
 
 def _widen(widths: list[float], columns: range, needed: float) -> None:

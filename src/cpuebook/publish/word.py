@@ -14,7 +14,7 @@ from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.table import WD_TABLE_ALIGNMENT
 from docx.enum.text import WD_ALIGN_PARAGRAPH as Align
 from docx.oxml import parse_xml
-from docx.oxml.ns import nsdecls
+from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm, Pt, RGBColor
 from docx.table import Table
 
@@ -53,7 +53,7 @@ TURN = "Turn"
 def write_docx(article: Article, body: Tag, path: Path) -> None:
     """`body` is the article as `printed`."""
     body = copy(body)
-    tables = [(float(str(block["points"])), block["whole"] == "true") for block in body.select("[points]")]
+    tables = [(float(str(block["points"])), block["whole"] == "true") for block in body.find_all("div", points=True)]
     _widen_tables(body)
     _mark_breaks(body)
     head = element("head", element("title", article.title), element("meta", content=byline()))
@@ -65,8 +65,10 @@ def write_docx(article: Article, body: Tag, path: Path) -> None:
     for name, (size, before, after, settings) in STYLES.items():
         _style(document, name, size, space_before=Pt(before), space_after=Pt(after), **settings)
     document.styles["Verbatim Char"].font.size = Pt(9)
+    spacing = {"space_before": Pt(1), "space_after": Pt(1)}
+    table_styles = {size: _style(document, f"Table Text {size:g}", size, **spacing) for size in dict(tables)}
     for table, (size, whole) in zip(document.tables, tables, strict=True):
-        _rule(table, _style(document, f"Table Text {size:g}", size, space_before=Pt(1), space_after=Pt(1)), whole)
+        _rule(table, table_styles[size], whole)
     for picture in document.element.xpath("//pic:cNvPr"):
         picture.attrib.pop("descr", None)  # pandoc notes where the image lay on this machine
     _pages(document, article)
@@ -83,19 +85,20 @@ def _widen_tables(body: Tag) -> None:
 
 def _mark_breaks(body: Tag) -> None:
     """Word has no containers, so their edges become marked paragraphs."""
-    for block in body.select("[custom-style='Table Block']"):
-        block.insert_after(element("div", element("p", GAP), custom_style="After Table"))
-    for block in body.select("[custom-style='Landscape']"):
-        block.insert_before(element("div", element("p", GAP), custom_style=TURN))
-        block.insert_after(element("div", element("p", GAP), custom_style=TURN))
-    for block in body.select("[custom-style]"):
-        if block["custom-style"] in ("Table Block", "Landscape", "Figure", "Listing", "Output", "New Page"):
+    for block in body.find_all("div", {"custom-style": True}):
+        style = block["custom-style"]
+        if style == "Table Block":
+            block.insert_after(element("div", element("p", GAP), custom_style="After Table"))
+        if style == "Landscape":
+            block.insert_before(element("div", element("p", GAP), custom_style=TURN))
+            block.insert_after(element("div", element("p", GAP), custom_style=TURN))
+        if style in ("Table Block", "Landscape", "Figure", "Listing", "Output", "New Page"):
             block.unwrap()
 
 
 def _style(document: Document, name: str, size: float, **settings: Any) -> Any:
-    found = [style for style in document.styles if style.name.lower() == name.lower()]
-    style: Any = found[0] if found else document.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
+    found = [each for each in document.styles.element.xpath("w:style/w:name/@w:val") if each.lower() == name.lower()]
+    style: Any = document.styles[found[0]] if found else document.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
     style.element.get_or_add_rPr()._remove_rFonts()  # a theme font would win over ours
     style.font.name = FONT
     style.font.size = Pt(size)
@@ -120,14 +123,16 @@ def _rule(table: Table, style: Any, whole: bool) -> None:
     settings.insert_element_before(_xml(f"<w:tblCellMar>{margins}</w:tblCellMar>"), "w:tblLook")
     rows = table._tbl.tr_lst
     unsplit = _xml("<w:cantSplit/>")
+    keep = _xml("<w:keepNext/>")
     style_id = style.style_id
     for place, row in enumerate(rows, 1):
         heading = bool(row.xpath("w:trPr/w:tblHeader"))
         row.get_or_add_trPr().insert(0, deepcopy(unsplit))
-        for paragraph in row.xpath(".//w:p"):
+        keeps_next = place < len(rows) and (whole or place < 5 or place > len(rows) - 3)
+        for paragraph in row.iter(qn("w:p")):
             paragraph.style = style_id
-            if place < len(rows) and (whole or place < 5 or place > len(rows) - 3):
-                paragraph.pPr.keepNext_val = True
+            if keeps_next and paragraph.pPr.keepNext is None:
+                paragraph.pPr.insert(1, deepcopy(keep))  # after the style; python-docx would search for its place
         for run in row.xpath(".//w:r") if heading else ():
             run.get_or_add_rPr().get_or_add_b()
 

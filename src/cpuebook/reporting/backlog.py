@@ -76,8 +76,9 @@ class Backlog:
         pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
         with suppress(OSError, EOFError), subprocess.Popen(command, **pipes) as other:
             assert other.stdout
+            Thread(target=other.wait, daemon=True).start()  # or a kernel that stops it waits for it to vanish
             pickle.load(other.stdout)
-            while other.poll() is None:
+            while other.returncode is None:
                 _hand_over(self._waiting.get(), other)
 
 

@@ -13,6 +13,8 @@ from scipy.linalg import lapack
 
 from cpuebook.models.arrays import Floats, Ints
 
+_PASSING = 100  # operations that could be done while one scattered entry is moved
+
 
 @dataclass(frozen=True)
 class _Front:
@@ -63,6 +65,11 @@ class Pattern:
             for block, parent in self.parents.items()
         }
         self.first_children = {parent: block for block, parent in reversed(self.parents.items())}
+
+    @property
+    def work(self) -> int:
+        """Roughly the operations in one factorization, with an allowance for passing each front's square on."""
+        return sum((int(front.size) + _PASSING) * int(front.width) ** 2 for front in self.fronts)
 
     def in_parent(self, block: int) -> Ints:
         """Where the square of a block's later unknowns lies in its parent's flattened front."""

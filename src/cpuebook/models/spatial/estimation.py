@@ -29,6 +29,7 @@ from cpuebook.models.spatial.scales import scales_for, scales_from
 MAX_FIELD_ENTRIES = 100_000_000  # years x vertices squared; about 4 GB
 MAX_CELLS = 2_000_000
 MAX_PRODUCTS = 300_000_000  # distinct rows of the terms x pairs of their entries; about 4 GB
+MAX_WORK = 200_000_000_000  # in one factorization, of which a fit takes some 25
 MAX_FIXED_BY_ML = 300  # each costs one more evaluation of the likelihood
 
 
@@ -71,6 +72,7 @@ def fit_fields(
         if has_weak_prior and isinstance(family, Bernoulli):
             family.proportions = separation.proportions(np.full(len(design.cells), 0.5))
         laplace = _laplace(ranks, family, fields)
+        _refuse_if_too_slow(laplace, fields)
         laplace.tick = tick
         try:
             scales = scales_for(laplace, fields.mesh, fields.anisotropy)
@@ -158,6 +160,21 @@ def _refuse_if_too_large(design: Design, fields: Fields) -> None:
         raise InputError(
             f"The terms of '{design.formula}' take {distinct:,} different values, too many for so many curves. "
             "Round the covariates, or give the smooths fewer knots, as in smooth(depth, 5)."
+        )
+
+
+def _refuse_if_too_slow(laplace: Laplace, fields: Fields) -> None:
+    """Sizes that are each within their limit can still multiply to hours of work."""
+    if laplace.pattern.work > MAX_WORK:
+        block = widest(laplace.prior.design.blocks)
+        remedies = ["Use fewer knots"]
+        if fields.yearly == "ar1":
+            remedies.append("make the yearly fields independent")
+        if block.width > len(fields.mesh):
+            remedies.append(f"group the {block.width:,} levels of '{block.term}'")
+        raise InputError(
+            f"With {len(fields.mesh):,} vertices in each of {laplace.prior.years + 1:,} fields, this spatial model is "
+            f"{laplace.pattern.work / MAX_WORK:,.1f} times the most work that one may take. {', or '.join(remedies)}."
         )
 
 

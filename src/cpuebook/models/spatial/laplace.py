@@ -15,9 +15,9 @@ from scipy.sparse import csr_array
 from cpuebook.models.arrays import Bools, Floats, Ints
 from cpuebook.models.families.family import Family
 from cpuebook.models.search import COMPLEX_STEP, Diverged, Parameters
-from cpuebook.models.spatial.blocks import Factor, Pattern
+from cpuebook.models.spatial.blocks import Factor
 from cpuebook.models.spatial.matrix import ModelMatrix
-from cpuebook.models.spatial.ordering import elimination_order
+from cpuebook.models.spatial.ordering import cheapest_pattern
 from cpuebook.models.spatial.prior import Prior
 
 _MAX_STEPS = 60
@@ -32,6 +32,7 @@ class Point:
     parameters: dict[str, float]
     value: float
     gradient: Floats
+    information: Floats | None
     mode: Floats
     mean: Floats  # the mode, corrected for the skewness of the likelihood
     sensitivity: Floats  # of the mode to each parameter
@@ -49,7 +50,7 @@ class Laplace:
         self.start = start
         self.held = np.zeros(prior.size, dtype=bool)
         self.moves = np.zeros((prior.size, 0))
-        self.pattern = Pattern(matrix.rows, matrix.columns, elimination_order(prior, matrix.rows, matrix.columns))
+        self.pattern = cheapest_pattern(prior, matrix.rows, matrix.columns)
         self.tick: Callable[[], object] | None = None  # called after each evaluation
         self._of_prior = matrix.entry(prior.rows, prior.columns)
         self._last: tuple[Floats, Point] | None = None
@@ -112,12 +113,22 @@ class Laplace:
         gradient -= skew @ pulls
         sensitivity = -factor.solve(pulls * ~self.held[:, None])
         sensitivity[:, count:] += self.moves
+        information = None if self.held.any() else self._information(parameters, pulls, sensitivity)
 
-        point = Point(parameters, float(value), gradient, mode, mode - skew, sensitivity, hessian, factor)
+        point = Point(parameters, float(value), gradient, information, mode, mode - skew, sensitivity, hessian, factor)
         self._last = free.copy(), point
         if self.tick:
             self.tick()
         return point
+
+    def _information(self, parameters: Parameters, pulls: Floats, sensitivity: Floats) -> Floats:
+        """The average information of Gilmour et al. (1995) for the prior's parameters: u'Q_i (Q^-1 - H^-1) Q_j u / 2.
+
+        It is near their Hessian, never negative, and nearly free.
+        """
+        of_prior = ~np.isin(list(parameters), list(self.family.scales()))
+        information = pulls.T @ (self.prior.solve(parameters, pulls) + sensitivity) * np.outer(of_prior, of_prior)
+        return (information + information.T) / 4
 
     def _guess(self, free: Floats, precision: csr_array, parameters: Parameters) -> tuple[Floats, Factor | None]:
         """The last mode, moved as its sensitivities predict if that helps; and its factorization, if that is near."""

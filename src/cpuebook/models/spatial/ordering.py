@@ -4,12 +4,29 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cpuebook.models.arrays import Floats, Ints
+from cpuebook.models.blocks import widest
+from cpuebook.models.spatial.blocks import Pattern
 from cpuebook.models.spatial.prior import Prior
 
 _MIN_DISSECTED = 220  # vertices in the mesh
 _MAX_PATCH = 120
 _MIN_SAVING = 1_000_000  # multiplications; less does not repay another front
 _MIN_RETIRED = 200  # columns of the design
+_LEVELS_TO_A_BLOCK = 250
+
+
+def cheapest_pattern(prior: Prior, rows: Ints, columns: Ints) -> Pattern:
+    """The pattern in `elimination_order`; or, if it is less work, with the levels of a very wide term first.
+
+    Those touch each other nowhere, but leave all else dense. That pays where they outnumber the fields' unknowns.
+    """
+    patterns = [Pattern(rows, columns, elimination_order(prior, rows, columns))]
+    is_level = prior.marks([widest(prior.design.blocks)])
+    levels = np.flatnonzero(is_level)
+    if len(levels) > max(2 * _LEVELS_TO_A_BLOCK, prior.size / 3):
+        first = np.array_split(levels, len(levels) // _LEVELS_TO_A_BLOCK)
+        patterns.append(Pattern(rows, columns, [*first, np.flatnonzero(~is_level)]))
+    return min(patterns, key=lambda pattern: pattern.work)
 
 
 def elimination_order(prior: Prior, rows: Ints, columns: Ints) -> list[Ints]:

@@ -7,7 +7,8 @@ derivatives are taken by a complex step.
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
+from scipy.sparse.linalg import splu
 
 from cpuebook.models.arrays import Bools, Floats, Ints
 from cpuebook.models.blocks import Block
@@ -74,6 +75,21 @@ class Prior:
             columns[block.span] = 1 / parameters[str(block.term)]
             log_determinant -= block.width * np.log(parameters[str(block.term)])
         return np.append(np.outer(weights, space), columns), log_determinant
+
+    def solve(self, parameters: Parameters, right: Floats) -> Floats:
+        """Q^-1 b for each column b, with zeros for the effects that have no prior."""
+        space, _ = self.matern.precision(*(parameters.get(name, 0.0) for name in ("range", "stretch", "shear")))
+        diagonal, beside, _ = self._time(parameters)
+        time = np.diag(np.append(diagonal / parameters.get("yearly", 1.0), 1 / parameters["spatial"]))
+        earlier = np.arange(len(beside))
+        time[earlier, earlier + 1] = time[earlier + 1, earlier] = beside / parameters.get("yearly", 1.0)
+        fields = np.linalg.solve(time, right[: self.start].reshape(len(time), -1))
+        by_vertex = np.hstack(fields.reshape(len(time), self.vertices, -1))
+        solved = splu(csc_array((space, (self.matern.rows, self.matern.columns)))).solve(by_vertex)
+        variances = np.zeros((self.design.width, 1))
+        for block in self.design.random:
+            variances[block.span] = parameters[str(block.term)]
+        return np.vstack([*np.hsplit(solved, len(time)), variances * right[self.start :]])
 
     def _time(self, parameters: Parameters) -> tuple[Floats, Floats, Floats]:
         """The two diagonals of a stationary AR1's precision, and each year's variance given the year before."""

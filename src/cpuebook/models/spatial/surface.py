@@ -5,11 +5,11 @@ from scipy.sparse import csr_array
 
 from cpuebook.models.arrays import Floats
 from cpuebook.models.blocks import Block
-from cpuebook.models.spatial.blocks import Factor, Pattern
+from cpuebook.models.spatial.blocks import Factor
 from cpuebook.models.spatial.fit import SpatialFit
 from cpuebook.models.spatial.laplace import set_apart
 from cpuebook.models.spatial.matrix import by_row, from_rows
-from cpuebook.models.spatial.ordering import elimination_order
+from cpuebook.models.spatial.ordering import cheapest_pattern
 
 
 class Surface:
@@ -48,6 +48,6 @@ def _covariances(fit: SpatialFit, first: np.ndarray, second: np.ndarray, given: 
     rows, columns = np.divmod(keys, prior.size)
     hessian = np.zeros(len(keys))
     hessian[position[: len(known_keys)]] = fit.optimum.point.hessian
-    pattern = Pattern(rows, columns, elimination_order(prior, rows, columns))
+    pattern = cheapest_pattern(prior, rows, columns)
     inverse = Factor(pattern, set_apart(hessian, rows, columns, prior.marks(given))).inverse()
     return inverse[position[len(known_keys) :]].reshape(wanted_keys.shape).sum(axis=0)
