@@ -10,7 +10,7 @@ import pandas as pd
 from measure import heading, row
 
 GIGABYTES = 10
-SECONDS = 300
+SECONDS = 1800
 
 
 def fleet(n, vessels, cells, years=20):
@@ -43,7 +43,7 @@ def terms(kind):
     conventional(records, "year + a*b*c*d*e*f + spline(depth, 50)", kind)
 
 
-def spatial(n=10_000, years=5, knots=50, side=30, vessels=10):
+def spatial(n=10_000, years=5, knots=50, side=30, vessels=10, yearly="independent"):
     from cpuebook import standardize_spatial
 
     records = fleet(n, vessels, cells=100, years=years)
@@ -53,7 +53,7 @@ def spatial(n=10_000, years=5, knots=50, side=30, vessels=10):
     axis = np.linspace(1, 99, side)
     grid = pd.DataFrame({"x": np.repeat(axis, side), "y": np.tile(axis, side)})
     model = {"x": "x", "y": "y", "cell_area": 1, "knots": knots, "catchability": "(1|vessel)"}
-    standardize_spatial(records, grid, catch="catch", **model).check()
+    standardize_spatial(records, grid, catch="catch", yearly=yearly, **model).check()
 
 
 CASES = {
@@ -64,6 +64,8 @@ CASES = {
     "spatial-levels": lambda: spatial(n=50_000, vessels=4_990),
     "spatial-records": lambda: spatial(n=2_000_000),
     "spatial-knots": lambda: spatial(n=30_000, years=30, knots=1_500, side=60),
+    "spatial-work": lambda: spatial(n=30_000, years=30, knots=740, side=60, yearly="ar1"),
+    "spatial-refused": lambda: spatial(n=50_000, years=30, knots=1_500, side=60, vessels=4_950),
     "spatial-grid": lambda: spatial(years=20, side=1_000),
 }
 

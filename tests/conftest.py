@@ -1,5 +1,6 @@
 import json
 import re
+from contextlib import nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 from zipfile import ZipFile
@@ -47,7 +48,7 @@ def run_notebook():
     def run(name, until=None, **parameters):
         variables, said = {"In": [""]}, []
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr("cpuebook.present.theme.png", lambda *_: b"")
+            patch.setattr("cpuebook.present.render.png", lambda *_: b"")
             patch.setattr("cpuebook.reporting.page.display", lambda shown, **_: said.append(shown))
             for cell in nbformat.read(shipped() / "notebooks" / f"{name}.ipynb", as_version=4).cells:
                 if cell.cell_type == "code":
@@ -76,9 +77,9 @@ def quick_reports(run_notebook, monkeypatch):
         runs.append(run_notebook(notebook.stem, **checked(notebook, parameters), out=str(folder)))
 
     runs = []
-    monkeypatch.setattr(report, "execute", execute)
-    monkeypatch.setattr(report, "RENDERERS", ())
-    monkeypatch.setattr(report, "_render", lambda *_: None)
+    monkeypatch.setattr("cpuebook.publish.execute.execute", execute)
+    monkeypatch.setattr(report, "started", nullcontext)
+    monkeypatch.setattr(report, "_writer", lambda: lambda *_: None)
     return runs
 
 

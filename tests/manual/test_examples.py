@@ -12,7 +12,7 @@ from click.testing import CliRunner
 from cpuebook import simulate_fishery, simulate_seascape
 from cpuebook.cli import main
 from cpuebook.papers.catalogue import find_report
-from cpuebook.publish import report
+from cpuebook.publish import execute as executing
 from cpuebook.publish.parameters import checked
 from cpuebook.sources import shipped
 
@@ -52,8 +52,8 @@ def workplace(files, quick_reports, tmp_path, monkeypatch):
             else checked(notebook, parameters)
         )
 
-    run = report.execute
-    monkeypatch.setattr(report, "execute", execute)
+    run = executing.execute
+    monkeypatch.setattr(executing, "execute", execute)
     monkeypatch.chdir(shutil.copytree(files, tmp_path / "work"))
 
 

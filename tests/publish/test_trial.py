@@ -15,7 +15,7 @@ TASK_2 = TASK_2.assign(CatchUnit="nr", BET=245)
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("cpuebook.present.theme.png", lambda *_: b"")
+    monkeypatch.setattr("cpuebook.present.render.png", lambda *_: b"")
 
 
 @pytest.fixture(scope="module")

@@ -38,7 +38,7 @@ def test_every_import_works(path):
 @pytest.mark.parametrize("path", sorted(set(CODE.glob("*.txt")) - set(CODE.glob("page-*"))), ids=lambda path: path.stem)
 def test_the_code_runs(path, tmp_path, monkeypatch, quick_reports):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("cpuebook.present.theme.png", lambda *_: b"")
+    monkeypatch.setattr("cpuebook.present.render.png", lambda *_: b"")
     monkeypatch.setattr("cpuebook.reporting.page.display", lambda *_, **__: None)
     simulate_fishery(years=8, patchiness=0.3).records.to_csv("sets.csv", index=False)
     is_report = path.stem.startswith("report-")

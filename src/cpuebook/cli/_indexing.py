@@ -121,6 +121,7 @@ class IndexRun:
 
     def write(self, indices: Mapping[str, Any], more: Callable[[Path], None] | None = None) -> None:
         """Write the indices' files and any `more`, all or none, and print what was found."""
+        from cpuebook.cli._progress import clock
         from cpuebook.records.rows import is_simulated
         from cpuebook.runs import comparison, screen
         from cpuebook.runs.folder import staged
@@ -131,7 +132,8 @@ class IndexRun:
         simulated = is_simulated(indices[first].records)
         run = describe_run(self.command, self.options, indices, simulated=simulated, inputs=self.checksums)
         lost = [*self.coverage.findings({first: indices[first]}), *self.findings]
-        results = Results(indices, run, self.assessment, lost, self.notes, self.previous)
+        with clock("Checking"):
+            results = Results(indices, run, self.assessment, lost, self.notes, self.previous)
         with staged(self.out, inputs=self.inputs) as folder:
             results.write(folder)
             if more:

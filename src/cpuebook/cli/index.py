@@ -43,6 +43,7 @@ def command(**settings: Any) -> None:
     """
     from dataclasses import asdict
 
+    from cpuebook.cli._progress import clock
     from cpuebook.indices.index import model_of, standardize
 
     model = model_of(settings)
@@ -52,7 +53,9 @@ def command(**settings: Any) -> None:
         return
     run = _indexing.IndexRun("index", settings)
     records = run.read(model.columns, [model.catch, model.effort, model.weights])
-    run.write({"index": standardize(records, **asdict(model))})
+    with clock("Fitting"):
+        index = standardize(records, **asdict(model))
+    run.write({"index": index})
     _indexing.conclude("index.csv, fit.json and more", settings["out"])
 
 

@@ -122,8 +122,9 @@ class _Averages:
         """The combinations of linked factors to average over, as codes, and the share of each."""
         named = self.margins if isinstance(self.margins, Mapping) else dict.fromkeys(factors, self.margins)
         observed = [factor for factor in factors if named.get(factor, "observed") == "observed"]
-        grid = self._occurring(observed).rename_axis(_ROW).reset_index()
+        grid = self._occurring(observed)
         if observed != factors:
+            grid = grid.rename_axis(_ROW).reset_index()
             for link in sorted(links, key=len, reverse=True):
                 allowed = self._occurring(sorted(link)).drop(columns=_SHARE)
                 grid = grid.merge(allowed, how="inner" if link.intersection(grid.columns) else "cross")

@@ -58,7 +58,11 @@ class Backlog:
 
     def put_off(self, work: Callable[[], Any]) -> Job:
         """Leave work to be finished later. It is copied now, so what it refers to may change meanwhile."""
-        return self._add(partial(_do, pickle.dumps(work)))
+        try:
+            return self._add(partial(_do, pickle.dumps(work)))
+        except (pickle.PicklingError, AttributeError, TypeError):  # as for a lambda
+            result = work()
+            return Job(lambda: result, Future())
 
     def finish(self, jobs: Mapping[Key, Job]) -> dict[Key, Any]:
         """The jobs' results, in their order."""

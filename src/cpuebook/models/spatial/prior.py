@@ -84,7 +84,7 @@ class Prior:
         earlier = np.arange(len(beside))
         time[earlier, earlier + 1] = time[earlier + 1, earlier] = beside / parameters.get("yearly", 1.0)
         fields = np.linalg.solve(time, right[: self.start].reshape(len(time), -1))
-        by_vertex = np.hstack(fields.reshape(len(time), self.vertices, -1))
+        by_vertex = np.hstack([field.reshape(self.vertices, -1) for field in fields])
         solved = splu(csc_array((space, (self.matern.rows, self.matern.columns)))).solve(by_vertex)
         variances = np.zeros((self.design.width, 1))
         for block in self.design.random:

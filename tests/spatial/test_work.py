@@ -1,0 +1,58 @@
+"""The shortcuts that make a spatial fit quicker leave its answer alone, and a fit of hours is refused."""
+
+import numpy as np
+import pytest
+
+from cpuebook import simulate_seascape, standardize_spatial
+from cpuebook.errors import InputError
+from cpuebook.models import search
+from cpuebook.models.spatial import ordering
+from cpuebook.models.spatial.laplace import Laplace
+
+MODEL = {"catch": "catch", "x": "x", "y": "y", "cell_area": 16}
+
+
+@pytest.mark.parametrize("yearly", ["independent", "ar1", "none"])
+def test_newton_steps_reach_the_same_index_in_fewer_evaluations(yearly, monkeypatch):
+    sea = simulate_seascape(4, years=6, sets=300, yearly=0.7, correlation=0.6)
+    evaluations = []
+    at = Laplace.at
+    monkeypatch.setattr(Laplace, "at", lambda *arguments: evaluations.append(1) or at(*arguments))
+    quick = standardize_spatial(sea.records, sea.grid, knots=30, yearly=yearly, **MODEL)
+    needed = len(evaluations)
+    monkeypatch.setattr(search, "_MAX_NEWTON_STEPS", 0)
+    plain = quick.refit()
+    assert needed < len(evaluations) - needed
+    assert quick.table[["index", "cv"]].to_numpy() == pytest.approx(plain.table[["index", "cv"]].to_numpy(), rel=2e-3)
+    for part, fit in quick.fits.items():
+        assert fit.neg2_loglik == pytest.approx(plain.fits[part].neg2_loglik, abs=1e-2)
+
+
+def test_the_prior_solves_as_its_dense_matrix_does(sea):
+    index = standardize_spatial(sea.records, sea.grid, knots=12, yearly="ar1", catchability="(1|vessel)", **MODEL)
+    fit = index.fits["positive"]
+    prior = fit.laplace.prior
+    parameters = fit.optimum.point.parameters | {"spatial": 0.4, "yearly": 0.3, "correlation": 0.5, "(1|vessel)": 0.2}
+    dense = np.zeros((prior.size, prior.size))
+    dense[prior.rows, prior.columns] = prior.precision(parameters)[0]
+    effects = np.random.default_rng(1).normal(size=(prior.size, 2)) * ~prior.marks(prior.design.fixed)[:, None]
+    assert prior.solve(parameters, dense @ effects) == pytest.approx(effects, abs=1e-6)
+
+
+def test_many_vessels_are_eliminated_first_with_the_same_result(monkeypatch):
+    sea = simulate_seascape(5, years=3, sets=1500)
+    records = sea.records.assign(vessel=np.arange(len(sea.records)) % 600)
+    first = standardize_spatial(records, sea.grid, knots=12, catchability="(1|vessel)", **MODEL)
+    monkeypatch.setattr(ordering, "_LEVELS_TO_A_BLOCK", 10_000)
+    last = first.refit()
+    assert first.fits["positive"].laplace.pattern.work < last.fits["positive"].laplace.pattern.work
+    assert first.table[["index", "cv"]].to_numpy() == pytest.approx(last.table[["index", "cv"]].to_numpy(), rel=1e-6)
+
+
+def test_sizes_that_multiply_to_hours_are_refused_before_any_fitting(monkeypatch):
+    sea = simulate_seascape(6, years=12, sets=300)
+    x, y = np.random.default_rng(1).uniform(0, 100, (2, len(sea.records)))
+    records = sea.records.assign(x=x, y=y)
+    monkeypatch.setattr(Laplace, "at", None)
+    with pytest.raises(InputError, match="most work that one may take. Use fewer knots, or make the yearly fields ind"):
+        standardize_spatial(records, sea.grid, knots=1400, yearly="ar1", **MODEL)
