@@ -4,6 +4,7 @@ import os
 from functools import partial
 
 import nbformat
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from nbformat.v4 import new_code_cell, new_notebook
@@ -13,7 +14,7 @@ from cpuebook.errors import InputError
 from cpuebook.publish import report
 from cpuebook.publish.execute import execute
 from cpuebook.publish.kernel import started
-from cpuebook.reporting.backlog import Backlog
+from cpuebook.reporting.backlog import MAX_COPY, Backlog
 from cpuebook.simulate.fishery import simulate_fishery
 
 
@@ -49,6 +50,17 @@ def test_an_error_is_raised_here_and_the_other_process_goes_on(backlog):
 def test_work_that_cannot_be_sent_is_done_here(backlog):
     assert backlog.share({n: lambda n=n: n * n for n in range(4)}) == {0: 0, 1: 1, 2: 4, 3: 9}
     assert backlog.finish({"job": backlog.put_off(lambda: 5)}) == {"job": 5}
+
+
+def test_large_work_is_done_at_once(backlog, capsys):
+    backlog.put_off(partial(print, np.ones(MAX_COPY // 8 + 1)))
+    assert "[1. 1. 1. ..." in capsys.readouterr().out
+
+
+def test_arrays_in_any_order_reach_the_other_process(backlog):
+    rates = np.asfortranarray(np.arange(200_000).reshape(-1, 2))
+    job = backlog.put_off(partial(np.sum, rates, axis=0))
+    assert list(job.elsewhere.result(timeout=300)) == list(rates.sum(axis=0))
 
 
 def test_no_work_is_lost_when_the_other_process_dies():

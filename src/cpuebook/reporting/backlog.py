@@ -1,6 +1,7 @@
 """A report's figures and refits, shared with processes on the spare cores while its notebook runs."""
 
 import gc
+import io
 import os
 import pickle
 import subprocess
@@ -17,6 +18,7 @@ Key = TypeVar("Key")
 Result = TypeVar("Result")
 
 SPARE_CORES = "CPUEBOOK_SPARE_CORES"  # set for the kernel by `cpuebook report`
+MAX_COPY = 32_000_000  # bytes
 _SERVE = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
 
 
@@ -57,12 +59,15 @@ class Backlog:
         return self.finish({key: self._add(each) for key, each in work.items()})
 
     def put_off(self, work: Callable[[], Any]) -> Job:
-        """Leave work to be finished later. It is copied now, so what it refers to may change meanwhile."""
-        try:
-            return self._add(partial(_do, pickle.dumps(work)))
-        except (pickle.PicklingError, AttributeError, TypeError):  # as for a lambda
-            result = work()
-            return Job(lambda: result, Future())
+        """Leave work to be finished later. It is copied now, so what it refers to may change meanwhile.
+
+        Work that is too large to copy cheaply, or cannot be copied, as a lambda cannot, is done at once.
+        """
+        with suppress(pickle.PicklingError, AttributeError, TypeError), _SmallCopy() as copy:
+            pickle.dump(work, copy, protocol=5)  # which writes an array without copying it first
+            return self._add(partial(_do, copy.getvalue()))
+        result = work()
+        return Job(lambda: result, Future())
 
     def finish(self, jobs: Mapping[Key, Job]) -> dict[Key, Any]:
         """The jobs' results, in their order."""
@@ -84,6 +89,13 @@ class Backlog:
             pickle.load(other.stdout)
             while other.returncode is None:
                 _hand_over(self._waiting.get(), other)
+
+
+class _SmallCopy(io.BytesIO):
+    def write(self, more: Any) -> int:
+        if self.tell() + memoryview(more).nbytes > MAX_COPY:
+            raise pickle.PicklingError("too large to copy")
+        return super().write(more)
 
 
 def _hand_over(job: Job, other: Any) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -26,6 +27,14 @@ _MEANINGS = {
     SELECTED: "The selected terms are those that stepwise selection would keep.",
 }
 _HEADINGS = {"change": "First to last year (%)", "trend": "Fitted trend (%)", "largest": "Largest difference (%)"}
+
+
+class _Compared(NamedTuple):
+    """What the section needs of a `Sensitivity`, without the fits, which are too large to pass between processes."""
+
+    series: pd.DataFrame
+    table: pd.DataFrame
+    failed: dict[str, str]
 
 
 def sensitivity(
@@ -64,7 +73,7 @@ def sensitivity(
         report.say(unfitted)
         return
     label = f"{entries[0].key if indices else ''}-sensitivity"
-    names = dict.fromkeys(name for result in results.values() for name in result.runs)
+    names = dict.fromkeys(name for result in results.values() for name in result.series)
     report.say(
         f"The analysis was repeated in other reasonable ways ({report.ref(label)} and {report.ref(f'{label}-table')}).",
         *(report.once(_MEANINGS.get(name, ""), label) for name in names),
@@ -113,7 +122,7 @@ def _dissent(entry: Entry, subject: str) -> str:
     return f"A line through {subject} {own} over the series, but {', and '.join(others)}."
 
 
-def _runs(entry: Entry, targeting: Sequence[str] | None, usual: bool) -> Sensitivity:
+def _runs(entry: Entry, targeting: Sequence[str] | None, usual: bool) -> _Compared:
     index = entry.index
     others: dict[str, Index | None] = dict(entry.evidence.alternatives)
     selected = entry.evidence.selected
@@ -122,10 +131,11 @@ def _runs(entry: Entry, targeting: Sequence[str] | None, usual: bool) -> Sensiti
         others[SELECTED] = index.refit(**index.model.with_formulas(selected)) if is_new else None
     own = Sensitivity({BASE: index} | entry.evidence.alternatives, {})
     found = runs.sensitivity(index, others, targeting=targeting) if usual else own
-    return Sensitivity({name: withhold(run) for name, run in found.runs.items()}, found.failed)
+    shown = Sensitivity({name: withhold(run) for name, run in found.runs.items()}, found.failed)
+    return _Compared(shown.series, shown.table, shown.failed)
 
 
-def _keep(entry: Entry, result: Sensitivity) -> None:
+def _keep(entry: Entry, result: _Compared) -> None:
     table = result.table.dropna(subset="largest")
     entry.evidence.sensitivity = table if len(table) > 1 else None
     dissenting = concerns.dissenting_runs(entry)
