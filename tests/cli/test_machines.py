@@ -38,7 +38,7 @@ def forbid_fits(monkeypatch):
 
     monkeypatch.setattr("cpuebook.indices.index.standardize", fail)
     monkeypatch.setattr("cpuebook.indices.spatial.index.standardize_spatial", fail)
-    monkeypatch.setattr("cpuebook.publish.report.execute", fail)
+    monkeypatch.setattr("cpuebook.publish.execute.execute", fail)
 
 
 @pytest.mark.parametrize(
