@@ -75,7 +75,7 @@ def test_a_report_is_the_same_on_one_core_as_on_two(tmp_path, monkeypatch):
     options = ["-p", "catch", "catch", "-p", "positive", "year + area", "-p", "presence", "year", "--formats", "none"]
     files = []
     for cores in (1, 2):
-        monkeypatch.setattr(report, "_cores", lambda cores=cores: cores)
+        monkeypatch.setattr(report, "cpu_count", lambda cores=cores: cores)
         out = tmp_path / str(cores)
         result = CliRunner().invoke(main, ["report", "index", f"--data={tmp_path}/sets.csv", *options, f"--out={out}"])
         assert result.exit_code == 0, result.output

@@ -1,11 +1,12 @@
 """One report: run its notebook, and render it as HTML, PDF and Word."""
 
-import os
 from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
+
+from joblib import cpu_count
 
 from cpuebook.errors import InputError, suggestion
 from cpuebook.publish.kernel import started
@@ -44,7 +45,7 @@ def run_report(
     parameters = checked(notebook, parameters or {})
     settings = defaults(notebook) | parameters
     with ExitStack() as running:
-        kernel = running.enter_context(started(min(_cores() - 1, MAX_SPARE_CORES)))
+        kernel = running.enter_context(started(min(cpu_count() - 1, MAX_SPARE_CORES)))
         # These take seconds to import, which the kernel spends on its own imports.
         from cpuebook.publish.execute import EXECUTED, execute
         from cpuebook.runs import screen
@@ -70,8 +71,3 @@ def _writer() -> Callable[..., None]:
 
     formats.rehearse()
     return formats.write_formats
-
-
-def _cores() -> int:
-    """Those that this process may use, which on a cluster are fewer than the machine has."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
