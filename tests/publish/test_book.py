@@ -7,7 +7,7 @@ from bs4 import BeautifulSoup
 from pypdf import PdfReader
 
 from cpuebook.errors import InputError
-from cpuebook.publish import runs
+from cpuebook.publish import fingerprint, runs
 from cpuebook.publish.book import build, copy_sources
 from cpuebook.publish.contents import Book
 from cpuebook.sources import shipped, source
@@ -90,6 +90,22 @@ def test_a_notebook_runs_again_only_when_something_that_it_uses_has_changed(root
     monkeypatch.setattr(runs, "library", lambda: "other code")
     assert runs_after("book/welcome.md", "")
     assert not runs_after("book/welcome.md", "")
+
+
+def test_code_that_computes_or_runs_a_notebook_changes_the_library_and_code_that_renders_does_not(
+    tmp_path, monkeypatch
+):
+    copy = shutil.copytree(fingerprint.PACKAGE, tmp_path / "cpuebook", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(fingerprint, "PACKAGE", copy)
+
+    def is_noticed(name):
+        before = fingerprint.library()
+        (copy / name).write_bytes((copy / name).read_bytes() + b"\n")
+        return fingerprint.library() != before
+
+    assert is_noticed("models/search.py")
+    assert is_noticed("publish/kernel.py")
+    assert not is_noticed("publish/word.py")
 
 
 @pytest.mark.parametrize(

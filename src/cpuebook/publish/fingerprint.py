@@ -27,7 +27,7 @@ def digest(*things: object) -> str:
 def library() -> str:
     """The digest of the code that computes results: all of ours but the rendering, and the packages' versions."""
     parts = [part for part in sorted(PACKAGE.iterdir()) if part.name not in ("publish", "_sources")]
-    running = [PACKAGE / "publish" / name for name in ("execute.py", "overview.py", "parameters.py")]
+    running = [PACKAGE / "publish" / name for name in ("execute.py", "kernel.py", "overview.py", "parameters.py")]
     return digest(*parts, *running, sorted({(package.name, package.version) for package in distributions()}))
 
 
